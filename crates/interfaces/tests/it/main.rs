@@ -1,0 +1,7 @@
+//! Tests of the public API.
+
+mod cell;
+mod model;
+mod rules;
+mod scenarios;
+mod vocabulary;
