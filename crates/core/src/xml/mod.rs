@@ -1,0 +1,86 @@
+//! The XML reader and writer that all MTConnect crates share.
+//!
+//! [`Element`] holds whatever a typed model does not know, so that it survives a round trip. Names in any of the
+//! standard's namespaces, or in none, are all just *standard*: they take the version of the document that they are
+//! written into. A vendor's names keep their namespace.
+//!
+//! ```
+//! use mtconnect_core::xml::Element;
+//!
+//! let tool: Element = r#"<Tool xmlns:v="urn:vendor"><v:Coating layers="2">TiN</v:Coating></Tool>"#.parse()?;
+//! let coating = tool.elements().next().unwrap();
+//! assert_eq!(coating.name().namespace(), Some("urn:vendor"));
+//! assert_eq!(coating.to_string(), r#"<v:Coating xmlns:v="urn:vendor" layers="2">TiN</v:Coating>"#);
+//! # Ok::<(), mtconnect_core::ReadError>(())
+//! ```
+
+mod element;
+mod escape;
+mod name;
+mod reader;
+mod writer;
+
+pub use element::{Element, Node};
+pub use name::Name;
+
+#[doc(hidden)]
+pub use {
+    escape::{clean, escape_attribute, escape_text, trim},
+    name::{is_name, to_name},
+    reader::{Attribute, Item, Reader, Tag},
+    writer::Writer,
+};
+
+use crate::{Diagnostic, ReadError};
+
+pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// The most that a reader accepts. Entities are never expanded, and nothing outside the text is ever read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    size: usize,
+    depth: usize,
+}
+
+/// 128 MiB, and elements 100 deep.
+impl Default for Limits {
+    fn default() -> Self {
+        Self { size: 128 << 20, depth: 100 }
+    }
+}
+
+impl Limits {
+    /// Trees are walked by recursion, which a thread's stack must hold.
+    const DEEPEST: usize = 256;
+
+    /// Sets the largest document, in bytes.
+    #[must_use]
+    pub fn with_size(self, size: usize) -> Self {
+        Self { size, ..self }
+    }
+
+    /// Sets the deepest nesting, up to 256.
+    #[must_use]
+    pub fn with_depth(self, depth: usize) -> Self {
+        Self { depth: depth.min(Self::DEEPEST), ..self }
+    }
+
+    /// The largest document, in bytes.
+    pub fn size(self) -> usize {
+        self.size
+    }
+
+    /// The deepest nesting.
+    pub fn depth(self) -> usize {
+        self.depth
+    }
+
+    /// Refuses a document of this many bytes if it is too large.
+    pub fn check_size(self, size: usize) -> Result<(), ReadError> {
+        if size <= self.size {
+            return Ok(());
+        }
+        let message = format!("the document has {size} bytes, and the limit is {}", self.size);
+        Err(Diagnostic::error("too-large", message).into())
+    }
+}
