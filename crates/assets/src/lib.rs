@@ -1,0 +1,1 @@
+//! The MTConnect asset buffer and Assets document.

@@ -1,0 +1,1 @@
+//! Reads any MTConnect agent, and follows it without loss.

@@ -1,0 +1,1 @@
+//! Selecting data items with XPath 1.0.

@@ -1,0 +1,1 @@
+//! Serves an MTConnect agent over HTTP and WebSocket.

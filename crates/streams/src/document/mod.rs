@@ -1,0 +1,1 @@
+//! The Streams document as typed values.
