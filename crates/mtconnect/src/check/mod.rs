@@ -1,0 +1,1 @@
+//! Finds what is wrong in a file or a live agent.

@@ -1,0 +1,243 @@
+//! Reads the reference agent's `agent.cfg`, and its JSON and XML forms.
+//!
+//! Every key either works or is named in a [`Diagnostic`] with the reason why it does not:
+//!
+//! ```
+//! use mtconnect::config::Config;
+//!
+//! let text = "ServerIp = 127.0.0.1\nPort = 5001\nBufferSise = 12\nAdapters { mill { Host = 127.0.0.1 } }";
+//! let config = Config::read(text, "agent.cfg")?;
+//! assert_eq!(config.address().to_string(), "127.0.0.1:5001");
+//! assert_eq!(
+//!     config.diagnostics()[0].in_file("agent.cfg"),
+//!     "agent.cfg:3:1: `BufferSise` is not a known key [config-unknown-key]; did you mean `BufferSize`?"
+//! );
+//! # Ok::<(), mtconnect::config::FileError>(())
+//! ```
+
+pub(crate) mod adapter;
+mod address;
+pub(crate) mod agent;
+pub(crate) mod broker;
+pub(crate) mod error;
+pub(crate) mod files;
+pub(crate) mod http;
+mod keys;
+pub(crate) mod limits;
+pub(crate) mod log;
+pub(crate) mod paths;
+mod secret;
+mod section;
+pub(crate) mod sink;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use std::{
+    env,
+    net::{IpAddr, Ipv4Addr, SocketAddr},
+    path::{Path, PathBuf},
+};
+
+use mtconnect_core::{Diagnostic, ReadError, Severity, Version};
+
+use self::{
+    adapter::{Adapter, Ingest, Protocol},
+    agent::{AgentSettings, Monitor},
+    files::Files,
+    http::HttpSettings,
+    limits::Limits,
+    log::{LogSettings, Output},
+    paths::{NamedPath, Purpose, Search},
+    section::{Findings, Section},
+    sink::Sink,
+    tree::Entry,
+};
+pub(crate) use self::{address::Address, secret::Secret};
+pub use self::{
+    error::FileError,
+    secret::mask_secrets,
+    tree::{Syntax, Tree},
+};
+
+/// All that an agent is told at its start. Its `Debug` shows no secret.
+#[derive(Clone, Debug)]
+pub struct Config {
+    file: Option<PathBuf>,
+    diagnostics: Vec<Diagnostic>,
+    pub(crate) settings: Box<Settings>,
+}
+
+/// What a configuration means. Two that differ only in layout and comments are equal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Settings {
+    pub devices: NamedPath,
+    pub search: Search,
+    pub agent: AgentSettings,
+    pub monitor: Monitor,
+    pub http: HttpSettings,
+    pub files: Files,
+    /// The top level's, which also apply to values that are PUT.
+    pub ingest: Ingest,
+    pub adapters: Vec<Adapter>,
+    pub sinks: Vec<Sink>,
+    pub limits: Limits,
+    pub log: LogSettings,
+}
+
+impl Config {
+    /// A configuration without a file. It listens on `127.0.0.1:5000`, has no adapter, leaves the case of free text
+    /// alone and logs to standard error.
+    pub fn new(devices: impl Into<PathBuf>) -> Self {
+        let (mut settings, diagnostics) = Settings::read(&[], Path::new(""));
+        settings.devices = NamedPath::new(devices);
+        settings.http.address = Ipv4Addr::LOCALHOST.into();
+        settings.adapters.clear();
+        settings.ingest.upper_case = false;
+        settings.log.output = Output::Stderr;
+        Self { file: None, diagnostics, settings }
+    }
+
+    /// Reads a file. A relative path is tried in the working directory, beside the program, and on Unix in
+    /// `/etc/mtconnect` and `/usr/local/etc/mtconnect`.
+    pub fn load(file: impl AsRef<Path>) -> Result<Self, FileError> {
+        let file = paths::find_configuration(file.as_ref()).map_err(|reason| FileError::new(None, reason))?;
+        Self::read(error::read_file(&file, tree::MAX_SIZE)?, file)
+    }
+
+    /// Reads the content of `file`, whose name selects the [`Syntax`] and whose directory is searched for the files
+    /// that it names. Variables come from the process's environment.
+    pub fn read(bytes: impl AsRef<[u8]>, file: impl AsRef<Path>) -> Result<Self, FileError> {
+        Self::read_with(bytes, file, |name| env::var(name).ok())
+    }
+
+    /// The same, with another environment.
+    pub fn read_with(
+        bytes: impl AsRef<[u8]>,
+        file: impl AsRef<Path>,
+        environment: impl Fn(&str) -> Option<String>,
+    ) -> Result<Self, FileError> {
+        let config = Self::examine(bytes.as_ref(), file.as_ref(), &environment)?;
+        let errors = config.diagnostics.iter().filter(|finding| finding.severity() == Severity::Error);
+        match ReadError::from_diagnostics(errors.cloned()) {
+            Some(errors) => Err(FileError::new(config.file(), errors)),
+            None => Ok(config),
+        }
+    }
+
+    /// Reads all that can be read, and leaves the errors among the diagnostics. Only broken syntax fails.
+    pub(crate) fn examine(
+        bytes: &[u8],
+        file: &Path,
+        environment: &dyn Fn(&str) -> Option<String>,
+    ) -> Result<Self, FileError> {
+        let mut tree = Tree::parse(bytes, Syntax::of(file)).map_err(|reasons| FileError::new(Some(file), reasons))?;
+        tree.expand(environment).map_err(|reason| FileError::new(Some(file), reason))?;
+        let (settings, diagnostics) = Settings::read(&tree.entries, file);
+        Ok(Self { file: Some(file.to_owned()), diagnostics, settings })
+    }
+
+    /// Sets the address to listen on.
+    #[must_use]
+    pub fn with_ip(mut self, address: IpAddr) -> Self {
+        self.settings.http.address = address;
+        self
+    }
+
+    /// Sets the port to listen on; 0 takes any that is free.
+    #[must_use]
+    pub fn with_port(mut self, port: u16) -> Self {
+        self.settings.http.port = port;
+        self
+    }
+
+    /// Adds an SHDR adapter for the device with this name or uuid, or for the first machine.
+    #[must_use]
+    pub fn with_adapter(mut self, device: Option<&str>, host: &str, port: u16) -> Self {
+        let adapter = Adapter::shdr(device, Address { host: host.to_owned(), port }, &self.settings.ingest);
+        self.settings.adapters.push(adapter);
+        self
+    }
+
+    /// Keeps observations and assets in this directory, as `StoragePath` does.
+    #[must_use]
+    pub fn with_storage(mut self, directory: impl Into<PathBuf>) -> Self {
+        self.settings.agent.storage = Some(NamedPath::new(directory));
+        self
+    }
+
+    /// The file that it was read from.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// Keys that are unknown or have no effect, and values that were ignored, in the file's order.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Where the agent is to listen.
+    pub fn address(&self) -> SocketAddr {
+        SocketAddr::new(self.settings.http.address, self.settings.http.port)
+    }
+
+    /// `SchemaVersion`, if it is given.
+    pub fn version(&self) -> Option<Version> {
+        self.settings.agent.version
+    }
+
+    /// Looks for the device file, and failing that for `probe.xml`.
+    pub fn devices_file(&self) -> Result<PathBuf, FileError> {
+        let Settings { search, devices, .. } = &*self.settings;
+        let find = |named| search.find(named, Purpose::Devices, Severity::Error);
+        let missing = match find(devices) {
+            Ok(found) => return Ok(found),
+            Err(missing) if self.file.is_none() => return Err(FileError::new(None, missing)),
+            Err(missing) => missing.with_hint("set `Devices` to the path of the device file"),
+        };
+        find(&NamedPath::new("probe.xml")).map_err(|_| FileError::new(self.file(), missing))
+    }
+
+    /// Looks for every other file that is named. A missing certificate or key is an error, and a missing static file a
+    /// warning.
+    pub fn missing_files(&self) -> Vec<Diagnostic> {
+        let Settings { search, files, http, adapters, sinks, .. } = &*self.settings;
+        let of_adapters = adapters.iter().filter_map(|adapter| match &adapter.protocol {
+            Protocol::Shdr(_) => None,
+            Protocol::Mqtt(source) => source.broker.tls.as_ref(),
+            Protocol::Relay(relay) => relay.tls.as_ref(),
+        });
+        let of_clients = of_adapters.chain(sinks.iter().filter_map(|sink| sink.broker.tls.as_ref()));
+        let of_server = http.tls.iter().flat_map(|tls| [&tls.chain, &tls.key].into_iter().chain(&tls.client_cas));
+        let pem = of_server.chain(of_clients.flat_map(|tls| tls.files()));
+        let served = files.served.iter().map(|served| search.find(&served.path, served.purpose, Severity::Warning));
+        pem.map(|named| search.find(named, Purpose::Other, Severity::Error))
+            .chain(served)
+            .filter_map(Result::err)
+            .collect()
+    }
+}
+
+impl Settings {
+    fn read(entries: &[Entry], file: &Path) -> (Box<Self>, Vec<Diagnostic>) {
+        let findings = Findings::default();
+        let settings = Section::top(entries, &findings, |top| {
+            agent::refuse_extensions(top);
+            let (search, ingest) = (Search::read(top, file), Ingest::read(top));
+            Self {
+                devices: top.path("Devices").unwrap_or_else(|| NamedPath::new("Devices.xml")),
+                agent: AgentSettings::read(top),
+                monitor: Monitor::read(top),
+                http: HttpSettings::read(top),
+                files: Files::read(top),
+                adapters: Adapter::read_all(top, &ingest),
+                sinks: Sink::read_all(top),
+                limits: Limits::read(top),
+                log: LogSettings::read(top, &search.home),
+                search,
+                ingest,
+            }
+        });
+        (Box::new(settings), findings.into_sorted())
+    }
+}

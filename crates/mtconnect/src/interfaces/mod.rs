@@ -1,0 +1,3 @@
+//! The state machines of Part 5.
+
+pub use mtconnect_interfaces::*;
