@@ -56,6 +56,11 @@ impl Command {
         (name, trim(rest.strip_prefix(':').unwrap_or(rest)))
     }
 
+    /// Whether a trimmed line is a ping or a pong.
+    pub(crate) fn is_heartbeat(line: &str) -> bool {
+        line.starts_with('*') && ["ping", "pong"].iter().any(|name| Self::split(line).0.eq_ignore_ascii_case(name))
+    }
+
     pub(crate) fn parse(name: &str, value: &str) -> Result<Self, Cause> {
         let yes = value.eq_ignore_ascii_case("yes") || value.eq_ignore_ascii_case("true");
         Ok(match name.to_ascii_lowercase().as_str() {

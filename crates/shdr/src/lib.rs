@@ -3,7 +3,8 @@
 //! | To | Without I/O | With the `tokio` feature |
 //! |---|---|---|
 //! | read what an adapter sends | [`Decoder`], [`Link`] | `Connection` |
-//! | be an adapter | [`Encoder`] | |
+//! | be an adapter | [`Adapter`], [`Encoder`] | `Server` |
+//! | play a recording | [`Capture`] | `Replay` |
 //!
 //! A line's meaning depends on its data items, so a [`Handler`] tells the decoder what each key is:
 //!
@@ -35,6 +36,7 @@
 //! assert_eq!(log.0, ["X position was 12.5 at 2030-01-02T03:04:05Z", "line 1: no data item has the key \"Yact\""]);
 //! ```
 
+mod adapter;
 mod asset;
 mod block;
 mod clock;
@@ -50,6 +52,9 @@ mod options;
 mod problem;
 mod shape;
 
+pub use adapter::{Adapter, Capture, Step};
+#[cfg(feature = "tokio")]
+pub use adapter::{Replay, Server, ServerBuilder};
 pub use asset::AssetCommand;
 pub use command::{Calibration, Command};
 #[cfg(feature = "tokio")]
