@@ -60,3 +60,7 @@ pub use vocabulary::{ComponentType, DataItemType};
 
 #[doc(hidden)]
 pub use json::{write_device_json, write_devices_json};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

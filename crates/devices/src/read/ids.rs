@@ -3,8 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use mtconnect_core::{Diagnostic, Location, ReadError, Text, xml::to_name};
 
-use super::Ids;
-use crate::{Component, DataItem, DeviceModel};
+use crate::{Component, DataItem, Device, DeviceModel};
 
 /// A file whose machines are copies of one another repeats every id, and the first few tell the story.
 const MOST_REPEATS: usize = 100;
@@ -69,17 +68,15 @@ impl Supply<'_> {
 }
 
 /// Observations name their data item only by id, so two with one id cannot be told apart.
-pub(super) fn refuse_repeats(model: &DeviceModel, ids: Ids) -> Result<(), ReadError> {
-    let mut first: HashMap<(&str, &str), (&str, &DataItem)> = HashMap::default();
+pub(super) fn refuse_repeats(model: &DeviceModel) -> Result<(), ReadError> {
+    let mut first: HashMap<&str, (&Device, &DataItem)> = HashMap::default();
+    first.reserve(model.components().map(|component| component.data_items().len()).sum());
     let mut repeats = Vec::new();
     for device in model.devices() {
-        let items = device.descendants().flat_map(Component::data_items);
-        for item in items {
-            let is_renamed = ids == Ids::Unique && !device.is_agent() && item.original_id().is_none();
-            let scope = if is_renamed { device.uuid() } else { "" };
-            let (uuid, known) = *first.entry((scope, item.id())).or_insert((device.uuid(), item));
-            if !std::ptr::eq(known, item) && repeats.len() < MOST_REPEATS {
-                repeats.push(repeat(known, item, uuid != device.uuid()));
+        for item in device.descendants().flat_map(Component::data_items) {
+            let known = *first.entry(item.id()).or_insert((device, item));
+            if !std::ptr::eq(known.1, item) && repeats.len() < MOST_REPEATS {
+                repeats.push(repeat(known, (device, item)));
             }
         }
     }
@@ -87,10 +84,17 @@ pub(super) fn refuse_repeats(model: &DeviceModel, ids: Ids) -> Result<(), ReadEr
     ReadError::from_diagnostics(repeats).map_or(Ok(()), Err)
 }
 
-fn repeat(one: &DataItem, other: &DataItem, across_devices: bool) -> Diagnostic {
-    let (first, second) = (one.location().min(other.location()), one.location().max(other.location()));
-    let place = first.map_or(String::new(), |place| format!(" at {place}"));
-    let message = format!("the id `{}` is already that of the data item{place}", Text::excerpt(one.id()));
-    let hint = if across_devices { "change one of them, or turn on CreateUniqueIds" } else { "change one of them" };
-    Diagnostic::error("duplicate-id", message).at(second).with_clause("Part 2, id").with_hint(hint)
+fn repeat((one_device, one): (&Device, &DataItem), (other_device, other): (&Device, &DataItem)) -> Diagnostic {
+    let id = Text::excerpt(one.original_id().unwrap_or(one.id()));
+    let message = match one.location().min(other.location()) {
+        Some(first) => format!("the id `{id}` is already that of the data item at {first}"),
+        None => {
+            let [first, second] = [one_device, other_device].map(|device| Text::excerpt(device.name()));
+            format!("the id `{id}` in device `{second}` is already that of a data item in device `{first}`")
+        }
+    };
+    let is_copy = one_device.uuid() != other_device.uuid() && one.original_id().is_none();
+    let hint = if is_copy { "change one of them, or turn on CreateUniqueIds" } else { "change one of them" };
+    let place = one.location().max(other.location());
+    Diagnostic::error("duplicate-id", message).at(place).with_clause("Part 2, id").with_hint(hint)
 }

@@ -115,11 +115,10 @@ impl Reading {
 }
 
 /// Takes a filter, and gives anything else back.
-fn filter(item: &mut DataItem, element: Element) -> Option<Element> {
+fn filter(item: &mut DataItem, mut element: Element) -> Option<Element> {
     if standard(&element) != "Filter" {
         return Some(element);
     }
-    let mut element = element;
     let filter_type = element.remove_attribute("type").map_or(FilterType::MinimumDelta, |word| word.trim().into());
     let filters = &mut item.details_mut().filters;
     filters.reserve_exact(usize::from(filters.is_empty()));

@@ -5,7 +5,7 @@ mod item;
 mod parts;
 
 use mtconnect_core::{
-    Diagnostic, DocumentKind, Header, Location, ReadError, Text, encoding, json,
+    Diagnostic, DocumentKind, Header, Location, ReadError, Text, Version, encoding, json,
     xml::{Element, Limits, Name, Reader, Tag},
 };
 
@@ -43,10 +43,10 @@ pub(crate) fn model(bytes: &[u8], limits: Limits, ids: Ids) -> Result<(DeviceMod
         return Err(refusal.at(root).with_hint("describe each machine in a <Device> inside <Devices>").into());
     }
     ids::supply(&mut model, &mut mended);
-    ids::refuse_repeats(&model, ids)?;
     if ids == Ids::Unique {
         model.create_unique_ids();
     }
+    ids::refuse_repeats(&model)?;
     mended.sort_by_key(Diagnostic::location);
     Ok((model, mended))
 }
@@ -154,8 +154,8 @@ impl Reading {
     }
 
     /// Many agents put their own version there, so it counts only if the standard has it.
-    fn version_in_header(&self) -> Option<mtconnect_core::Version> {
+    fn version_in_header(&self) -> Option<Version> {
         let version = self.model.header()?.agent_version()?.parse().ok()?;
-        mtconnect_core::Version::ALL.contains(&version).then_some(version)
+        Version::ALL.contains(&version).then_some(version)
     }
 }
