@@ -30,12 +30,7 @@ pub struct InterfaceBuilder {
 
 impl InterfaceBuilder {
     pub(crate) fn new(kind: InterfaceType) -> Self {
-        Self {
-            interface: Interface::empty(kind),
-            timeouts: Timeouts::new(),
-            own_timeouts: 0,
-            error: None,
-        }
+        Self { interface: Interface::empty(kind), timeouts: Timeouts::new(), own_timeouts: 0, error: None }
     }
 
     /// Adds a service, with this machine's role in it. It and its [mirror image](Service::mirror)
@@ -52,11 +47,10 @@ impl InterfaceBuilder {
             machine: Machine::new(role, self.timeouts),
             observed: None,
             excludes: 0,
+            blocked: false,
         });
         match service.mirror() {
-            Some(mirror) if self.interface.role(mirror).is_some() => {
-                self.exclusive(service, mirror)
-            }
+            Some(mirror) if self.interface.role(mirror).is_some() => self.exclusive(service, mirror),
             _ => self,
         }
     }

@@ -42,6 +42,13 @@ pub enum Error {
         /// The responder's state, if it is known.
         peer: Option<State>,
     },
+    /// The service is [blocked](Interface::set_blocked).
+    #[error("{service} must wait for something outside its interface")]
+    #[non_exhaustive]
+    Blocked {
+        /// The service that was to be requested.
+        service: Service,
+    },
     /// A service that excludes this one is active, or has failed and not yet recovered.
     #[error("{service} must wait until {other} is at rest")]
     #[non_exhaustive]

@@ -36,6 +36,8 @@ pub(crate) struct Slot {
     pub observed: Option<State>,
     /// Bit `i`: this service and service `i` are never active together.
     pub excludes: u16,
+    /// Something outside this interface excludes the service.
+    pub blocked: bool,
 }
 
 impl Interface {
@@ -48,12 +50,7 @@ impl Interface {
     }
 
     pub(crate) const fn empty(kind: InterfaceType) -> Self {
-        Self {
-            kind,
-            enabled: false,
-            peer: None,
-            slots: [None; Self::MAX_SERVICES],
-        }
+        Self { kind, enabled: false, peer: None, slots: [None; Self::MAX_SERVICES] }
     }
 
     /// Every present value, to publish at the start, or to an agent that has lost them.
@@ -61,18 +58,9 @@ impl Interface {
         let services = self.slots.map(|slot| {
             let slot = slot?;
             let states = [Some(slot.machine.state), None];
-            Some((
-                slot.service,
-                Effects {
-                    states,
-                    ..Effects::default()
-                },
-            ))
+            Some((slot.service, Effects { states, ..Effects::default() }))
         });
-        Step {
-            interface: Some(self.interface_state()),
-            services,
-        }
+        Step { interface: Some(self.interface_state()), services }
     }
 
     /// Puts the interface into operation. A service is `READY` once its peer's state is known.
@@ -91,14 +79,24 @@ impl Interface {
     ///
     /// # Errors
     /// If the interface lacks the service.
-    pub fn set_ready(
-        &mut self,
-        service: Service,
-        ready: bool,
-        now: Duration,
-    ) -> Result<Step, Error> {
+    pub fn set_ready(&mut self, service: Service, ready: bool, now: Duration) -> Result<Step, Error> {
         let (index, _) = self.find(service)?;
         Ok(self.apply(index, Input::Willing(ready), now))
+    }
+
+    /// Says whether something outside this interface excludes the service, as a mirror image that is not
+    /// [at rest](Self::is_at_rest) would. It keeps apart two interfaces that work one door or chuck.
+    ///
+    /// While it is blocked, a requester waits and a responder answers `FAIL`. Work under way goes on.
+    ///
+    /// # Errors
+    /// If the interface lacks the service.
+    pub fn set_blocked(&mut self, service: Service, blocked: bool) -> Result<(), Error> {
+        let (index, _) = self.find(service)?;
+        if let Some(slot) = &mut self.slots[index] {
+            slot.blocked = blocked;
+        }
+        Ok(())
     }
 
     /// Asks the peer for the service. It ends in [`Completed`](crate::Event::Completed) or
@@ -123,6 +121,7 @@ impl Interface {
         slot.needs_role(Role::Request)?;
         slot.needs(slot.machine.state == State::Ready, "READY")?;
         match (self.peer_state(service), self.obstacle(slot)) {
+            (Some(State::Ready), None) if slot.blocked => Err(Error::Blocked { service }),
             (Some(State::Ready), None) => Ok(()),
             (Some(State::Ready), Some(other)) => Err(Error::Excluded { service, other }),
             (peer, _) => Err(Error::PeerNotReady { service, peer }),
@@ -186,12 +185,7 @@ impl Interface {
     ///
     /// # Errors
     /// If the interface lacks the service.
-    pub fn observe(
-        &mut self,
-        service: Service,
-        state: Option<State>,
-        now: Duration,
-    ) -> Result<Step, Error> {
+    pub fn observe(&mut self, service: Service, state: Option<State>, now: Duration) -> Result<Step, Error> {
         let (index, _) = self.find(service)?;
         if let Some(slot) = &mut self.slots[index] {
             slot.observed = state;
@@ -220,9 +214,7 @@ impl Interface {
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due. Any call can change it.
     pub fn deadline(&self) -> Option<Duration> {
-        self.slots()
-            .filter_map(|slot| slot.machine.deadline())
-            .min()
+        self.slots().filter_map(|slot| slot.machine.deadline()).min()
     }
 
     /// Acts on the deadlines that have passed. No other call does, and an early one does nothing.
@@ -237,11 +229,7 @@ impl Interface {
 
     /// This side's `INTERFACE_STATE`.
     pub fn interface_state(&self) -> InterfaceState {
-        if self.enabled {
-            InterfaceState::Enabled
-        } else {
-            InterfaceState::Disabled
-        }
+        if self.enabled { InterfaceState::Enabled } else { InterfaceState::Disabled }
     }
 
     /// The peer's `INTERFACE_STATE`, if it is known.
@@ -264,6 +252,11 @@ impl Interface {
         Some(self.find(service).ok()?.1.machine.state)
     }
 
+    /// Whether nothing can be moving for the service. Aborted work counts as moving until it has been recovered.
+    pub fn is_at_rest(&self, service: Service) -> bool {
+        self.find(service).ok().is_none_or(|(_, slot)| slot.machine.is_at_rest())
+    }
+
     /// The peer's state for the service, if it is known.
     pub fn peer_state(&self, service: Service) -> Option<State> {
         match self.find(service).ok()?.1.machine.peer {
@@ -278,28 +271,13 @@ impl Interface {
             return Step::EMPTY;
         }
         self.enabled = enabled;
-        let input = if enabled {
-            Input::Enabled
-        } else {
-            Input::Disabled
-        };
-        Step {
-            interface: Some(self.interface_state()),
-            ..self.apply_to_all(now, |_| input)
-        }
+        let input = if enabled { Input::Enabled } else { Input::Disabled };
+        Step { interface: Some(self.interface_state()), ..self.apply_to_all(now, |_| input) }
     }
 
-    fn end_recovery(
-        &mut self,
-        service: Service,
-        success: bool,
-        now: Duration,
-    ) -> Result<Step, Error> {
+    fn end_recovery(&mut self, service: Service, success: bool, now: Duration) -> Result<Step, Error> {
         let (index, slot) = self.find(service)?;
-        slot.needs(
-            slot.machine.phase == Phase::Recovering,
-            "a recovery under way",
-        )?;
+        slot.needs(slot.machine.phase == Phase::Recovering, "a recovery under way")?;
         Ok(self.apply(index, Input::Recovered { success }, now))
     }
 
@@ -311,24 +289,13 @@ impl Interface {
 
     fn apply_to_all(&mut self, now: Duration, input: impl Fn(&Slot) -> Input) -> Step {
         let services = core::array::from_fn(|index| self.handle(index, now, &input));
-        Step {
-            interface: None,
-            services,
-        }
+        Step { interface: None, services }
     }
 
-    fn handle(
-        &mut self,
-        index: usize,
-        now: Duration,
-        input: impl Fn(&Slot) -> Input,
-    ) -> Option<(Service, Effects)> {
-        let excluded = self.obstacle(self.slots[index].as_ref()?).is_some();
-        let context = Context {
-            now,
-            enabled: self.enabled,
-            excluded,
-        };
+    fn handle(&mut self, index: usize, now: Duration, input: impl Fn(&Slot) -> Input) -> Option<(Service, Effects)> {
+        let slot = self.slots[index].as_ref()?;
+        let excluded = slot.blocked || self.obstacle(slot).is_some();
+        let context = Context { now, enabled: self.enabled, excluded };
         let slot = self.slots[index].as_mut()?;
         let effects = slot.machine.handle(input(slot), context);
         (effects != Effects::default()).then_some((slot.service, effects))
@@ -347,10 +314,7 @@ impl Interface {
     }
 
     fn find(&self, service: Service) -> Result<(usize, &Slot), Error> {
-        let found = self
-            .slots()
-            .enumerate()
-            .find(|(_, slot)| slot.service == service);
+        let found = self.slots().enumerate().find(|(_, slot)| slot.service == service);
         found.ok_or(Error::UnknownService { service })
     }
 }
@@ -358,24 +322,12 @@ impl Interface {
 impl Slot {
     fn needs_role(&self, needed: Role) -> Result<(), Error> {
         let (service, role) = (self.service, self.machine.role);
-        if role == needed {
-            Ok(())
-        } else {
-            Err(Error::WrongRole { service, role })
-        }
+        if role == needed { Ok(()) } else { Err(Error::WrongRole { service, role }) }
     }
 
     fn needs(&self, met: bool, needs: &'static str) -> Result<(), Error> {
         let (service, state) = (self.service, self.machine.state);
-        if met {
-            Ok(())
-        } else {
-            Err(Error::WrongState {
-                service,
-                state,
-                needs,
-            })
-        }
+        if met { Ok(()) } else { Err(Error::WrongState { service, state, needs }) }
     }
 }
 

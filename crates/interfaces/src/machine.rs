@@ -95,11 +95,7 @@ impl Machine {
     }
 
     pub fn handle(&mut self, input: Input, context: Context) -> Effects {
-        let mut turn = Turn {
-            machine: self,
-            context,
-            effects: Effects::default(),
-        };
+        let mut turn = Turn { machine: self, context, effects: Effects::default() };
         turn.take(input);
         turn.settle();
         turn.effects
@@ -110,10 +106,7 @@ impl Machine {
     }
 
     pub fn has_failed(&self) -> bool {
-        matches!(
-            self.phase,
-            Phase::Unacknowledged | Phase::Recovering | Phase::Recovered
-        )
+        matches!(self.phase, Phase::Unacknowledged | Phase::Recovering | Phase::Recovered)
     }
 
     /// Whether nothing can be moving. Aborted work counts as moving until it has been recovered.
@@ -289,9 +282,7 @@ impl Turn<'_> {
         match self.machine.phase {
             _ if !self.context.enabled => State::NotReady,
             // READY before the peer is known would invite a request that looks stale.
-            Phase::Idle if self.machine.willing && self.machine.peer != Peer::Unknown => {
-                State::Ready
-            }
+            Phase::Idle if self.machine.willing && self.machine.peer != Peer::Unknown => State::Ready,
             Phase::Idle => State::NotReady,
             Phase::Requested | Phase::Performing => State::Active,
             Phase::Complete => State::Complete,

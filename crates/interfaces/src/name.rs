@@ -27,10 +27,7 @@ impl Name {
         }
         let mut bytes = [0; Self::MAX_LEN];
         bytes[..word.len()].copy_from_slice(word.as_bytes());
-        Ok(Self {
-            bytes,
-            len: word.len() as u8,
-        })
+        Ok(Self { bytes, len: word.len() as u8 })
     }
 
     /// The word as it was written.

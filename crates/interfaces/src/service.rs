@@ -144,12 +144,7 @@ pub enum InterfaceType {
 
 impl InterfaceType {
     /// The types that the standard defines.
-    pub const STANDARD: &'static [Self] = &[
-        Self::BarFeeder,
-        Self::MaterialHandler,
-        Self::Door,
-        Self::Chuck,
-    ];
+    pub const STANDARD: &'static [Self] = &[Self::BarFeeder, Self::MaterialHandler, Self::Door, Self::Chuck];
 
     /// The element's name, such as `DoorInterface`.
     pub fn as_str(&self) -> &str {

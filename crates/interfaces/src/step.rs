@@ -15,42 +15,29 @@ pub struct Step {
 }
 
 impl Step {
-    pub(crate) const EMPTY: Self = Self {
-        interface: None,
-        services: [None; Interface::MAX_SERVICES],
-    };
+    pub(crate) const EMPTY: Self = Self { interface: None, services: [None; Interface::MAX_SERVICES] };
 
     /// The values to publish, in order. A service may change twice, and the peer needs both.
     pub fn changes(&self) -> impl Iterator<Item = Change> + '_ {
-        let services = self
-            .services
-            .iter()
-            .flatten()
-            .flat_map(|(service, effects)| {
-                let states = effects.states.into_iter().flatten();
-                states.map(|state| Change::Service(*service, state))
-            });
-        self.interface
-            .map(Change::Interface)
-            .into_iter()
-            .chain(services)
+        let services = self.services.iter().flatten().flat_map(|(service, effects)| {
+            let states = effects.states.into_iter().flatten();
+            states.map(|state| Change::Service(*service, state))
+        });
+        self.interface.map(Change::Interface).into_iter().chain(services)
     }
 
     /// What the application must be told, in order.
     pub fn events(&self) -> impl Iterator<Item = Event> + '_ {
-        self.services
-            .iter()
-            .flatten()
-            .flat_map(|&(service, effects)| {
-                let events = [
-                    effects.start.then_some(Event::Start(service)),
-                    effects.completed.then_some(Event::Completed(service)),
-                    effects.abort.then_some(Event::Abort(service)),
-                    effects.failed.map(|cause| Event::Failed(service, cause)),
-                    effects.recover.then_some(Event::Recover(service)),
-                ];
-                events.into_iter().flatten()
-            })
+        self.services.iter().flatten().flat_map(|&(service, effects)| {
+            let events = [
+                effects.start.then_some(Event::Start(service)),
+                effects.completed.then_some(Event::Completed(service)),
+                effects.abort.then_some(Event::Abort(service)),
+                effects.failed.map(|cause| Event::Failed(service, cause)),
+                effects.recover.then_some(Event::Recover(service)),
+            ];
+            events.into_iter().flatten()
+        })
     }
 
     /// Whether there is nothing to publish and nothing to tell.
@@ -61,19 +48,13 @@ impl Step {
 
 impl fmt::Debug for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list()
-            .entries(self.changes())
-            .entries(self.events())
-            .finish()
+        f.debug_list().entries(self.changes()).entries(self.events()).finish()
     }
 }
 
 /// A value to publish through this machine's agent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[allow(
-    clippy::exhaustive_enums,
-    reason = "a caller that skipped a change would break the protocol"
-)]
+#[allow(clippy::exhaustive_enums, reason = "a caller that skipped a change would break the protocol")]
 pub enum Change {
     /// The interface's `INTERFACE_STATE`.
     Interface(InterfaceState),

@@ -66,10 +66,7 @@ impl Timeouts {
 
     /// Sets [`acknowledge`](Self::acknowledge).
     pub const fn with_acknowledge(self, acknowledge: Duration) -> Self {
-        Self {
-            acknowledge,
-            ..self
-        }
+        Self { acknowledge, ..self }
     }
 
     /// Sets [`hold`](Self::hold). It is a least time, so `Duration::MAX` means `FAIL` for ever.

@@ -16,11 +16,7 @@ pub fn secs(seconds: u64) -> Duration {
 
 pub fn door(role: Role) -> Interface {
     let builder = Interface::builder(InterfaceType::Door);
-    builder
-        .service(Service::OpenDoor, role)
-        .service(Service::CloseDoor, role)
-        .build()
-        .unwrap()
+    builder.service(Service::OpenDoor, role).service(Service::CloseDoor, role).build().unwrap()
 }
 
 /// An enabled door whose peer is `READY` for both services.
@@ -36,9 +32,7 @@ pub fn ready_door(role: Role) -> Interface {
 
 /// Shows `interface` the peer's `OPEN_DOOR`.
 pub fn see(interface: &mut Interface, state: State) -> Step {
-    interface
-        .observe(Service::OpenDoor, Some(state), T0)
-        .unwrap()
+    interface.observe(Service::OpenDoor, Some(state), T0).unwrap()
 }
 
 pub fn events(step: &Step) -> Vec<Event> {
@@ -60,30 +54,18 @@ pub struct Cell {
 impl Cell {
     pub fn new() -> Self {
         let sides = [ready_door(Role::Request), ready_door(Role::Response)];
-        Self {
-            sides,
-            now: T0,
-            trace: Vec::new(),
-            events: Default::default(),
-        }
+        Self { sides, now: T0, trace: Vec::new(), events: Default::default() }
     }
 
     /// A cell whose lathe is opening its door, with nothing yet recorded.
     pub fn in_service() -> Self {
         let mut cell = Self::new();
         cell.call(ROBOT, Interface::request);
-        Self {
-            sides: cell.sides,
-            ..Self::new()
-        }
+        Self { sides: cell.sides, ..Self::new() }
     }
 
     /// Makes a call about `OPEN_DOOR`.
-    pub fn call(
-        &mut self,
-        side: usize,
-        call: fn(&mut Interface, Service, Duration) -> Result<Step, Error>,
-    ) {
+    pub fn call(&mut self, side: usize, call: fn(&mut Interface, Service, Duration) -> Result<Step, Error>) {
         let step = call(&mut self.sides[side], Service::OpenDoor, self.now).unwrap();
         self.carry(side, step);
     }
@@ -109,14 +91,11 @@ impl Cell {
             replies.push(match change {
                 Change::Interface(state) => to.observe_interface(Some(state), self.now),
                 Change::Service(service, state) => {
-                    self.trace
-                        .extend((service == Service::OpenDoor).then_some((from, state)));
+                    self.trace.extend((service == Service::OpenDoor).then_some((from, state)));
                     to.observe(service, Some(state), self.now).unwrap()
                 }
             });
         }
-        replies
-            .into_iter()
-            .for_each(|reply| self.carry(1 - from, reply));
+        replies.into_iter().for_each(|reply| self.carry(1 - from, reply));
     }
 }

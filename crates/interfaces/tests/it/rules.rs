@@ -5,9 +5,7 @@ use std::time::Duration;
 use mtconnect_interfaces::Event::{Abort, Completed, Failed, Recover, Start};
 use mtconnect_interfaces::Service::{CloseDoor, MaterialLoad, OpenChuck, OpenDoor};
 use mtconnect_interfaces::State::{Active, Complete, Fail, NotReady, Ready};
-use mtconnect_interfaces::{
-    BuildError, Cause, Interface, InterfaceState, InterfaceType, Role, Service, Timeouts,
-};
+use mtconnect_interfaces::{BuildError, Cause, Interface, InterfaceState, InterfaceType, Role, Service, Timeouts};
 
 use crate::cell::{Cell, LATHE, ROBOT, T0, door, events, ready_door, secs, see, values};
 
@@ -16,34 +14,20 @@ const TICK: Duration = Duration::from_nanos(1);
 #[test]
 fn disabled_makes_every_service_not_ready_in_one_batch_table_3() {
     let lathe = &mut Cell::in_service().sides[LATHE];
-    assert_eq!(
-        values(&lathe.disable(T0)),
-        ["DISABLED", "NOT_READY", "NOT_READY"]
-    );
+    assert_eq!(values(&lathe.disable(T0)), ["DISABLED", "NOT_READY", "NOT_READY"]);
     assert!(lathe.disable(T0).is_empty());
-    assert!(
-        lathe
-            .observe(CloseDoor, Some(Active), T0)
-            .unwrap()
-            .is_empty()
-    );
+    assert!(lathe.observe(CloseDoor, Some(Active), T0).unwrap().is_empty());
 }
 
 #[test]
 fn unavailable_at_the_start_is_no_failure() {
     let mut lathe = door(Role::Response);
-    assert_eq!(
-        values(&lathe.announce()),
-        ["DISABLED", "NOT_READY", "NOT_READY"]
-    );
+    assert_eq!(values(&lathe.announce()), ["DISABLED", "NOT_READY", "NOT_READY"]);
     assert_eq!(values(&lathe.enable(T0)), ["ENABLED"]);
     assert!(lathe.link_lost(T0).is_empty());
     assert!(lathe.observe(OpenDoor, None, T0).unwrap().is_empty());
     assert!(see(&mut lathe, NotReady).is_empty());
-    assert_eq!(
-        values(&lathe.observe_interface(Some(InterfaceState::Enabled), T0)),
-        ["READY"]
-    );
+    assert_eq!(values(&lathe.observe_interface(Some(InterfaceState::Enabled), T0)), ["READY"]);
 }
 
 #[test]
@@ -51,10 +35,7 @@ fn a_request_that_is_active_at_the_start_is_failed() {
     let mut lathe = door(Role::Response);
     let _ = lathe.enable(T0);
     let _ = lathe.observe_interface(Some(InterfaceState::Enabled), T0);
-    assert_eq!(
-        events(&see(&mut lathe, Active)),
-        [Failed(OpenDoor, Cause::StaleRequest)]
-    );
+    assert_eq!(events(&see(&mut lathe, Active)), [Failed(OpenDoor, Cause::StaleRequest)]);
 }
 
 #[test]
@@ -79,10 +60,7 @@ fn each_timeout_fires_at_its_deadline_and_not_before() {
     ] {
         assert_eq!(interface.deadline(), Some(due));
         assert!(interface.handle_timeout(due - TICK).is_empty());
-        assert_eq!(
-            events(&interface.handle_timeout(due)),
-            [Abort(OpenDoor), Failed(OpenDoor, cause)]
-        );
+        assert_eq!(events(&interface.handle_timeout(due)), [Abort(OpenDoor), Failed(OpenDoor, cause)]);
     }
 }
 
@@ -120,30 +98,12 @@ fn an_illegal_call_says_why_and_changes_nothing() {
     let before = cell.sides.clone();
     let [robot, lathe] = &mut cell.sides;
     for (result, message) in [
-        (
-            robot.request(OpenChuck, T0),
-            "the interface has no OPEN_CHUCK",
-        ),
-        (
-            robot.request(OpenDoor, T0),
-            "OPEN_DOOR is ACTIVE, and the call needs READY",
-        ),
-        (
-            robot.request(CloseDoor, T0),
-            "CLOSE_DOOR must wait until OPEN_DOOR is at rest",
-        ),
-        (
-            robot.complete(OpenDoor, T0),
-            "OPEN_DOOR is a REQUEST here, and the call is for a RESPONSE",
-        ),
-        (
-            lathe.complete(CloseDoor, T0),
-            "CLOSE_DOOR is READY, and the call needs ACTIVE",
-        ),
-        (
-            lathe.recovered(OpenDoor, T0),
-            "OPEN_DOOR is ACTIVE, and the call needs a recovery under way",
-        ),
+        (robot.request(OpenChuck, T0), "the interface has no OPEN_CHUCK"),
+        (robot.request(OpenDoor, T0), "OPEN_DOOR is ACTIVE, and the call needs READY"),
+        (robot.request(CloseDoor, T0), "CLOSE_DOOR must wait until OPEN_DOOR is at rest"),
+        (robot.complete(OpenDoor, T0), "OPEN_DOOR is a REQUEST here, and the call is for a RESPONSE"),
+        (lathe.complete(CloseDoor, T0), "CLOSE_DOOR is READY, and the call needs ACTIVE"),
+        (lathe.recovered(OpenDoor, T0), "OPEN_DOOR is ACTIVE, and the call needs a recovery under way"),
     ] {
         assert_eq!(result.unwrap_err().to_string(), message);
     }
@@ -152,10 +112,7 @@ fn an_illegal_call_says_why_and_changes_nothing() {
     let mut robot = ready_door(Role::Request);
     let _ = see(&mut robot, NotReady);
     let error = robot.request(OpenDoor, T0).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "the responder of OPEN_DOOR is NOT_READY, not READY"
-    );
+    assert_eq!(error.to_string(), "the responder of OPEN_DOOR is NOT_READY, not READY");
 }
 
 #[test]
@@ -164,14 +121,8 @@ fn a_responder_refuses_a_mirror_image_until_aborted_work_is_recovered() {
     let _ = see(lathe, Fail);
     let mut recovered = lathe.clone();
     let _ = recovered.recovered(OpenDoor, T0).unwrap();
-    assert_eq!(
-        events(&lathe.observe(CloseDoor, Some(Active), T0).unwrap()),
-        [Failed(CloseDoor, Cause::Excluded)]
-    );
-    assert_eq!(
-        events(&recovered.observe(CloseDoor, Some(Active), T0).unwrap()),
-        [Start(CloseDoor)]
-    );
+    assert_eq!(events(&lathe.observe(CloseDoor, Some(Active), T0).unwrap()), [Failed(CloseDoor, Cause::Excluded)]);
+    assert_eq!(events(&recovered.observe(CloseDoor, Some(Active), T0).unwrap()), [Start(CloseDoor)]);
 }
 
 #[test]
@@ -181,10 +132,7 @@ fn a_request_made_while_the_responder_is_not_ready_waits_for_it() {
     let _ = see(&mut lathe, NotReady);
     assert!(see(&mut lathe, Active).is_empty());
     let step = lathe.set_ready(OpenDoor, true, T0).unwrap();
-    assert_eq!(
-        (values(&step), events(&step)),
-        (vec!["READY", "ACTIVE"], vec![Start(OpenDoor)])
-    );
+    assert_eq!((values(&step), events(&step)), (vec!["READY", "ACTIVE"], vec![Start(OpenDoor)]));
 }
 
 #[test]
@@ -193,10 +141,7 @@ fn complete_without_active_is_a_success_and_is_acknowledged_by_ready_table_6() {
     let _ = robot.request(OpenDoor, T0).unwrap();
     assert!(robot.set_ready(OpenDoor, false, T0).unwrap().is_empty());
     let step = see(&mut robot, Complete);
-    assert_eq!(
-        (values(&step), events(&step)),
-        (vec!["READY", "NOT_READY"], vec![Completed(OpenDoor)])
-    );
+    assert_eq!((values(&step), events(&step)), (vec!["READY", "NOT_READY"], vec![Completed(OpenDoor)]));
 }
 
 #[test]
@@ -211,11 +156,7 @@ fn complete_stays_until_the_requester_is_ready_table_6() {
 #[test]
 fn a_disabled_peer_is_not_ready_whatever_its_services_say() {
     let robot = &mut Cell::new().sides[ROBOT];
-    assert!(
-        robot
-            .observe_interface(Some(InterfaceState::Disabled), T0)
-            .is_empty()
-    );
+    assert!(robot.observe_interface(Some(InterfaceState::Disabled), T0).is_empty());
     assert_eq!(robot.peer_state(OpenDoor), Some(NotReady));
     assert!(robot.can_request(OpenDoor).is_err());
 }
@@ -223,30 +164,26 @@ fn a_disabled_peer_is_not_ready_whatever_its_services_say() {
 #[test]
 fn the_builder_names_the_service_that_it_refuses() {
     let one = Interface::builder(InterfaceType::Door).service(OpenDoor, Role::Request);
-    assert_eq!(
-        one.clone().service(OpenDoor, Role::Response).build(),
-        Err(BuildError::Duplicate(OpenDoor))
-    );
-    assert_eq!(
-        one.clone().exclusive(OpenChuck, OpenDoor).build(),
-        Err(BuildError::UnknownService(OpenChuck))
-    );
+    assert_eq!(one.clone().service(OpenDoor, Role::Response).build(), Err(BuildError::Duplicate(OpenDoor)));
+    assert_eq!(one.clone().exclusive(OpenChuck, OpenDoor).build(), Err(BuildError::UnknownService(OpenChuck)));
 
     let vendors = |n: usize| format!("x:S{n}").parse::<Service>().unwrap();
-    let full = (1..Interface::MAX_SERVICES)
-        .fold(one, |builder, n| builder.service(vendors(n), Role::Request));
-    assert_eq!(
-        full.clone()
-            .exclusive(OpenDoor, vendors(15))
-            .build()
-            .unwrap()
-            .announce()
-            .changes()
-            .count(),
-        17
-    );
-    assert_eq!(
-        full.service(vendors(16), Role::Request).build(),
-        Err(BuildError::TooMany(vendors(16)))
-    );
+    let full = (1..Interface::MAX_SERVICES).fold(one, |builder, n| builder.service(vendors(n), Role::Request));
+    assert_eq!(full.clone().exclusive(OpenDoor, vendors(15)).build().unwrap().announce().changes().count(), 17);
+    assert_eq!(full.service(vendors(16), Role::Request).build(), Err(BuildError::TooMany(vendors(16))));
+}
+
+#[test]
+fn a_blocked_service_is_neither_requested_nor_started() {
+    let mut robot = ready_door(Role::Request);
+    robot.set_blocked(OpenDoor, true).unwrap();
+    assert!(matches!(robot.request(OpenDoor, T0), Err(mtconnect_interfaces::Error::Blocked { .. })));
+    robot.set_blocked(OpenDoor, false).unwrap();
+    assert!(robot.is_at_rest(OpenDoor));
+    assert_eq!(values(&robot.request(OpenDoor, T0).unwrap()), ["ACTIVE"]);
+    assert!(!robot.is_at_rest(OpenDoor));
+
+    let mut lathe = ready_door(Role::Response);
+    lathe.set_blocked(OpenDoor, true).unwrap();
+    assert_eq!(events(&see(&mut lathe, Active)), [Failed(OpenDoor, Cause::Excluded)]);
 }

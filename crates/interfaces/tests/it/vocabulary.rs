@@ -11,16 +11,8 @@ fn the_ten_services_have_the_names_of_table_4() {
         assert_eq!(element.to_uppercase(), service.as_str().replace('_', ""));
         assert_eq!(Service::from_element_name(element), Some(service));
         assert_eq!(service.to_string().parse(), Ok(service));
-        assert!(
-            service
-                .mirror()
-                .is_none_or(|mirror| mirror != service && mirror.mirror() == Some(service))
-        );
-        assert!(
-            InterfaceType::STANDARD
-                .iter()
-                .any(|kind| kind.services().contains(&service))
-        );
+        assert!(service.mirror().is_none_or(|mirror| mirror != service && mirror.mirror() == Some(service)));
+        assert!(InterfaceType::STANDARD.iter().any(|kind| kind.services().contains(&service)));
     }
 }
 
@@ -34,11 +26,7 @@ fn doors_and_chucks_need_their_state_table_2() {
     ] {
         let kind: InterfaceType = word.parse().unwrap();
         assert!(InterfaceType::STANDARD.contains(&kind));
-        assert!(
-            kind.services()
-                .iter()
-                .all(|service| service.required_data_item() == needed)
-        );
+        assert!(kind.services().iter().all(|service| service.required_data_item() == needed));
     }
 }
 
@@ -49,10 +37,7 @@ fn a_vendors_word_keeps_its_spelling_up_to_the_limit() {
         assert_eq!(word.parse::<Service>().unwrap().as_str(), word);
         assert_eq!(word.parse::<InterfaceType>().unwrap().to_string(), word);
     }
-    assert_eq!(
-        format!("{longest}x").parse::<Service>(),
-        Err(ParseError::TooLong)
-    );
+    assert_eq!(format!("{longest}x").parse::<Service>(), Err(ParseError::TooLong));
     for word in ["", "A|B", "A\nB", "<A>"] {
         assert_eq!(word.parse::<Service>(), Err(ParseError::NotAName));
     }
@@ -60,26 +45,12 @@ fn a_vendors_word_keeps_its_spelling_up_to_the_limit() {
 
 #[test]
 fn states_are_those_of_tables_3_5_and_6() {
-    let words = |role: Role| {
-        role.states()
-            .iter()
-            .map(State::to_string)
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(
-        words(Role::Request),
-        ["NOT_READY", "READY", "ACTIVE", "FAIL"]
-    );
-    assert_eq!(
-        words(Role::Response),
-        ["NOT_READY", "READY", "ACTIVE", "FAIL", "COMPLETE"]
-    );
+    let words = |role: Role| role.states().iter().map(State::to_string).collect::<Vec<_>>();
+    assert_eq!(words(Role::Request), ["NOT_READY", "READY", "ACTIVE", "FAIL"]);
+    assert_eq!(words(Role::Response), ["NOT_READY", "READY", "ACTIVE", "FAIL", "COMPLETE"]);
     assert_eq!(" not_ready\r\n".parse(), Ok(State::NotReady));
     assert_eq!("UNAVAILABLE".parse::<State>().ok(), None);
     assert_eq!("DISABLED".parse(), Ok(InterfaceState::Disabled));
     assert_eq!("RESPONSE".parse(), Ok(Role::Request.opposite()));
-    assert_eq!(
-        "ON".parse::<InterfaceState>().unwrap_err().to_string(),
-        "expected ENABLED or DISABLED"
-    );
+    assert_eq!("ON".parse::<InterfaceState>().unwrap_err().to_string(), "expected ENABLED or DISABLED");
 }

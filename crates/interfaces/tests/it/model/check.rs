@@ -44,30 +44,18 @@ impl Model for Pair {
     type Action = Action;
 
     fn init_states(&self) -> Vec<Node> {
-        let world = self
-            .explored
-            .lock()
-            .unwrap()
-            .worlds
-            .number(World::new(&self.bounds));
+        let world = self.explored.lock().unwrap().worlds.number(World::new(&self.bounds));
         vec![Node { world, broken: 0 }]
     }
 
     fn actions(&self, node: &Node, actions: &mut Vec<Action>) {
         let explored = &mut *self.explored.lock().unwrap();
-        explored
-            .worlds
-            .get(node.world)
-            .actions(&self.bounds, &mut explored.equipment, actions);
+        explored.worlds.get(node.world).actions(&self.bounds, &mut explored.equipment, actions);
     }
 
     fn next_state(&self, node: &Node, action: Action) -> Option<Node> {
         let explored = &mut *self.explored.lock().unwrap();
-        let (world, label) =
-            explored
-                .worlds
-                .get(node.world)
-                .after(action, &self.bounds, &mut explored.equipment)?;
+        let (world, label) = explored.worlds.get(node.world).after(action, &self.bounds, &mut explored.equipment)?;
         let world = explored.worlds.number(world);
         if world as usize > explored.found_by.len() {
             explored.found_by.push((node.world, action));
@@ -75,10 +63,7 @@ impl Model for Pair {
         if !label.fault {
             explored.edges.push((node.world, world, label));
         }
-        Some(Node {
-            world,
-            broken: label.broken,
-        })
+        Some(Node { world, broken: label.broken })
     }
 
     fn properties(&self) -> Vec<Property<Self>> {
@@ -92,11 +77,7 @@ impl Model for Pair {
             DisabledIsNotReady,
             WorkOnlyWhileActive
         ];
-        properties.retain(|property| {
-            self.bounds
-                .only
-                .is_none_or(|only| property.name == format!("{only:?}"))
-        });
+        properties.retain(|property| self.bounds.only.is_none_or(|only| property.name == format!("{only:?}")));
         properties
     }
 }
@@ -110,17 +91,9 @@ impl Pair {
             Equipment::new(Request, bounds.services, bounds.flaw.or(careless)),
             Equipment::new(Response, bounds.services, bounds.flaw),
         ];
-        let explored = Mutex::new(Explored {
-            equipment,
-            worlds: Numbered::default(),
-            edges: Vec::new(),
-            found_by: Vec::new(),
-        });
-        let checker = Self { bounds, explored }
-            .checker()
-            .finish_when(HasDiscoveries::AnyFailures)
-            .spawn_bfs()
-            .join();
+        let explored =
+            Mutex::new(Explored { equipment, worlds: Numbered::default(), edges: Vec::new(), found_by: Vec::new() });
+        let checker = Self { bounds, explored }.checker().finish_when(HasDiscoveries::AnyFailures).spawn_bfs().join();
         if let Some((property, path)) = checker.discoveries().into_iter().next() {
             return Err(format!("{property} is broken by {:?}", path.into_actions()));
         }
@@ -171,9 +144,7 @@ impl Graph {
             }
         }
         let mut recovers = self.ready.clone();
-        let mut frontier: Vec<usize> = (0..self.states())
-            .filter(|&state| recovers[state])
-            .collect();
+        let mut frontier: Vec<usize> = (0..self.states()).filter(|&state| recovers[state]).collect();
         while let Some(state) = frontier.pop() {
             for &source in &sources[state] {
                 if !std::mem::replace(&mut recovers[source], true) {
@@ -193,15 +164,10 @@ impl Graph {
         }
         let mut component = vec![0; self.states()];
         for (number, members) in kosaraju_scc(&graph).iter().enumerate() {
-            members
-                .iter()
-                .for_each(|node| component[node.index()] = number);
+            members.iter().for_each(|node| component[node.index()] = number);
         }
         let on_cycle = |from: u32, to: u32| component[from as usize] == component[to as usize];
-        let (_, to, _) = self
-            .edges
-            .iter()
-            .find(|&&(from, to, label)| label.fails && on_cycle(from, to))?;
+        let (_, to, _) = self.edges.iter().find(|&&(from, to, label)| label.fails && on_cycle(from, to))?;
         Some(self.path_to(*to as usize))
     }
 }

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use mtconnect_interfaces::{
-    Change, Error, Event, Interface, InterfaceState, InterfaceType, Role, Service, State, Step,
-    Timeouts,
+    Change, Error, Event, Interface, InterfaceState, InterfaceType, Role, Service, State, Step, Timeouts,
 };
 
 use super::Numbered;
@@ -37,19 +36,9 @@ pub enum Value {
     Service(usize, Option<State>),
 }
 
-const INTERFACE: [Option<InterfaceState>; 3] = [
-    None,
-    Some(InterfaceState::Enabled),
-    Some(InterfaceState::Disabled),
-];
-const STATES: [Option<State>; 6] = [
-    None,
-    Some(State::NotReady),
-    Some(State::Ready),
-    Some(State::Active),
-    Some(State::Fail),
-    Some(State::Complete),
-];
+const INTERFACE: [Option<InterfaceState>; 3] = [None, Some(InterfaceState::Enabled), Some(InterfaceState::Disabled)];
+const STATES: [Option<State>; 6] =
+    [None, Some(State::NotReady), Some(State::Ready), Some(State::Active), Some(State::Fail), Some(State::Complete)];
 
 impl Value {
     pub fn all(services: usize) -> impl Iterator<Item = Self> {
@@ -104,16 +93,7 @@ impl Call {
 
     pub fn by_application(services: usize) -> impl Iterator<Item = Self> {
         use Call::*;
-        let each = [
-            Request,
-            Complete,
-            Fail,
-            Recovered,
-            RecoveryFailed,
-            Reset,
-            Ready,
-            NotReady,
-        ];
+        let each = [Request, Complete, Fail, Recovered, RecoveryFailed, Reset, Ready, NotReady];
         let calls = (0..services).flat_map(move |service| each.map(|call| call(service)));
         calls.chain([Enable, Disable, Timeout])
     }
@@ -162,31 +142,16 @@ impl Equipment {
             Some(Flaw::KnowsNoMirror) => ["x:OPEN", "x:CLOSE"],
             _ => ["OPEN_DOOR", "CLOSE_DOOR"],
         };
-        let services: Vec<Service> = words[..services]
-            .iter()
-            .map(|word| word.parse().unwrap())
-            .collect();
+        let services: Vec<Service> = words[..services].iter().map(|word| word.parse().unwrap()).collect();
         let acknowledge = match flaw {
             Some(Flaw::WaitsForEver) => Duration::MAX,
             _ => Duration::from_secs(1),
         };
-        let timeouts = Timeouts::new()
-            .with_accept(NOW)
-            .with_perform(NOW)
-            .with_hold(NOW)
-            .with_acknowledge(acknowledge);
+        let timeouts = Timeouts::new().with_accept(NOW).with_perform(NOW).with_hold(NOW).with_acknowledge(acknowledge);
         let builder = Interface::builder(InterfaceType::Door).timeouts(timeouts);
-        let builder = services
-            .iter()
-            .fold(builder, |builder, &service| builder.service(service, role));
-        let mut equipment = Self {
-            role,
-            services,
-            flaw,
-            interfaces: Numbered::default(),
-            outcomes: Vec::new(),
-            effective: Vec::new(),
-        };
+        let builder = services.iter().fold(builder, |builder, &service| builder.service(service, role));
+        let mut equipment =
+            Self { role, services, flaw, interfaces: Numbered::default(), outcomes: Vec::new(), effective: Vec::new() };
         equipment.number(builder.build().unwrap());
         equipment
     }
@@ -194,9 +159,7 @@ impl Equipment {
     /// Whether every service is `READY` and sees its peer so.
     pub fn is_ready(&self, number: u32) -> bool {
         let interface = self.interfaces.get(number);
-        let ready = |&service| {
-            [interface.state(service), interface.peer_state(service)] == [Some(State::Ready); 2]
-        };
+        let ready = |&service| [interface.state(service), interface.peer_state(service)] == [Some(State::Ready); 2];
         self.services.iter().all(ready)
     }
 
@@ -221,10 +184,7 @@ impl Equipment {
             return outcome.clone();
         }
         let mut interface = self.interfaces.get(number).clone();
-        let mut outcome = Outcome {
-            next: number,
-            ..Outcome::default()
-        };
+        let mut outcome = Outcome { next: number, ..Outcome::default() };
         for call in self.distort(&interface, call) {
             if call == Call::Enable {
                 // After a restart, the agent has nothing but UNAVAILABLE.
@@ -237,17 +197,13 @@ impl Equipment {
         }
         match (self.flaw, call) {
             (Some(Flaw::DisablesOnlyInterfaceState), Call::Disable) => outcome.values.truncate(1),
-            (Some(Flaw::NeverAborts), _) => outcome
-                .events
-                .retain(|(_, event)| !matches!(event, Event::Abort(_))),
+            (Some(Flaw::NeverAborts), _) => outcome.events.retain(|(_, event)| !matches!(event, Event::Abort(_))),
             _ => {}
         }
         if interface != *self.interfaces.get(number) {
             outcome.next = self.number(interface);
         }
-        self.outcomes[number as usize][index]
-            .insert(Arc::new(outcome))
-            .clone()
+        self.outcomes[number as usize][index].insert(Arc::new(outcome)).clone()
     }
 
     fn number(&mut self, interface: Interface) -> u32 {
@@ -304,40 +260,22 @@ impl Equipment {
             Call::Ready(i) => interface.set_ready(services[i], true, NOW),
             Call::NotReady(i) => interface.set_ready(services[i], false, NOW),
         };
-        assert!(
-            step.is_ok() || *interface == before,
-            "{call:?} was refused, yet changed {before:?}"
-        );
+        assert!(step.is_ok() || *interface == before, "{call:?} was refused, yet changed {before:?}");
         step
     }
 
     fn record(&self, step: &Step, outcome: &mut Outcome) {
-        let index = |service| {
-            self.services
-                .iter()
-                .position(|&known| known == service)
-                .unwrap()
-        };
-        outcome
-            .values
-            .extend(step.changes().map(|change| match change {
-                Change::Interface(state) => Value::Interface(Some(state)),
-                Change::Service(service, state) => {
-                    assert!(
-                        self.role.states().contains(&state),
-                        "a {} is never {state}",
-                        self.role
-                    );
-                    Value::Service(index(service), Some(state))
-                }
-            }));
+        let index = |service| self.services.iter().position(|&known| known == service).unwrap();
+        outcome.values.extend(step.changes().map(|change| match change {
+            Change::Interface(state) => Value::Interface(Some(state)),
+            Change::Service(service, state) => {
+                assert!(self.role.states().contains(&state), "a {} is never {state}", self.role);
+                Value::Service(index(service), Some(state))
+            }
+        }));
         for event in step.events() {
             use Event::*;
-            let (Start(service)
-            | Completed(service)
-            | Abort(service)
-            | Failed(service, _)
-            | Recover(service)) = event
+            let (Start(service) | Completed(service) | Abort(service) | Failed(service, _) | Recover(service)) = event
             else {
                 panic!("the model does not know {event:?}");
             };

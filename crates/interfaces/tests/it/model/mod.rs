@@ -34,21 +34,12 @@ enum Peer {
 }
 
 const fn bounds(services: usize, faults: u8) -> Bounds {
-    Bounds {
-        services,
-        faults,
-        split_batches: false,
-        peer: Peer::Shipped,
-        flaw: None,
-        only: None,
-    }
+    Bounds { services, faults, split_batches: false, peer: Peer::Shipped, flaw: None, only: None }
 }
 
 /// Each further fault multiplies the states by tens, so a deeper check is run on request.
 fn extra_faults() -> u8 {
-    std::env::var("MODEL_EXTRA_FAULTS").map_or(0, |extra| {
-        extra.parse().expect("MODEL_EXTRA_FAULTS is a number")
-    })
+    std::env::var("MODEL_EXTRA_FAULTS").map_or(0, |extra| extra.parse().expect("MODEL_EXTRA_FAULTS is a number"))
 }
 
 fn assert_safe(bounds: Bounds) -> Graph {
@@ -63,11 +54,7 @@ fn assert_safe(bounds: Bounds) -> Graph {
 fn assert_safe_and_live(bounds: Bounds) {
     let graph = assert_safe(bounds);
     assert_eq!(graph.dead_end(), None, "the pair cannot return to READY");
-    assert_eq!(
-        graph.endless_failure(),
-        None,
-        "the pair fails for ever with no new fault"
-    );
+    assert_eq!(graph.endless_failure(), None, "the pair fails for ever with no new fault");
 }
 
 #[test]
@@ -77,10 +64,7 @@ fn one_service_is_safe_and_recovers() {
 
 #[test]
 fn one_service_is_safe_and_recovers_when_batches_are_split() {
-    assert_safe_and_live(Bounds {
-        split_batches: true,
-        ..bounds(1, 2)
-    });
+    assert_safe_and_live(Bounds { split_batches: true, ..bounds(1, 2) });
 }
 
 #[test]
@@ -90,59 +74,29 @@ fn mirror_images_are_safe_and_recover() {
 
 #[test]
 fn a_responder_is_safe_from_a_requester_that_ignores_mirror_images() {
-    assert_safe(Bounds {
-        peer: Peer::IgnoresMirrors,
-        ..bounds(2, 1)
-    });
+    assert_safe(Bounds { peer: Peer::IgnoresMirrors, ..bounds(2, 1) });
 }
 
 #[test]
 fn either_side_is_safe_whatever_its_peer_publishes() {
     for side in [REQUESTER, RESPONDER] {
-        assert_safe(Bounds {
-            peer: Peer::Arbitrary(side),
-            ..bounds(1, 1)
-        });
+        assert_safe(Bounds { peer: Peer::Arbitrary(side), ..bounds(1, 1) });
     }
 }
 
 #[test]
 fn each_safety_property_catches_its_faulty_variant() {
     for (flaw, property, bounds) in [
-        (
-            Flaw::StartsOnReady,
-            Safety::NoStartWithoutRequest,
-            bounds(1, 0),
-        ),
-        (
-            Flaw::RereadsActiveAfterCompleting,
-            Safety::OneRunForOneRequest,
-            bounds(1, 0),
-        ),
+        (Flaw::StartsOnReady, Safety::NoStartWithoutRequest, bounds(1, 0)),
+        (Flaw::RereadsActiveAfterCompleting, Safety::OneRunForOneRequest, bounds(1, 0)),
         (Flaw::TrustsSnapshot, Safety::NoResumedRequest, bounds(1, 1)),
-        (
-            Flaw::TakesNotReadyForComplete,
-            Safety::NoFalseSuccess,
-            bounds(1, 1),
-        ),
-        (
-            Flaw::DoesNotHoldFail,
-            Safety::SuccessIsOfThisRequest,
-            bounds(1, 1),
-        ),
+        (Flaw::TakesNotReadyForComplete, Safety::NoFalseSuccess, bounds(1, 1)),
+        (Flaw::DoesNotHoldFail, Safety::SuccessIsOfThisRequest, bounds(1, 1)),
         (Flaw::KnowsNoMirror, Safety::MirrorsApart, bounds(2, 0)),
-        (
-            Flaw::DisablesOnlyInterfaceState,
-            Safety::DisabledIsNotReady,
-            bounds(1, 1),
-        ),
+        (Flaw::DisablesOnlyInterfaceState, Safety::DisabledIsNotReady, bounds(1, 1)),
         (Flaw::NeverAborts, Safety::WorkOnlyWhileActive, bounds(1, 1)),
     ] {
-        let Err(counterexample) = Pair::explore(Bounds {
-            flaw: Some(flaw),
-            only: Some(property),
-            ..bounds
-        }) else {
+        let Err(counterexample) = Pair::explore(Bounds { flaw: Some(flaw), only: Some(property), ..bounds }) else {
             panic!("{flaw:?} does not break {property:?}");
         };
         println!("{flaw:?}: {counterexample}");
@@ -151,12 +105,7 @@ fn each_safety_property_catches_its_faulty_variant() {
 
 /// The whole graph of a variant whose flaw leaves this one safety property alone.
 fn graph_of(flaw: Flaw) -> Graph {
-    Pair::explore(Bounds {
-        flaw: Some(flaw),
-        only: Some(Safety::DisabledIsNotReady),
-        ..bounds(1, 1)
-    })
-    .unwrap()
+    Pair::explore(Bounds { flaw: Some(flaw), only: Some(Safety::DisabledIsNotReady), ..bounds(1, 1) }).unwrap()
 }
 
 #[test]

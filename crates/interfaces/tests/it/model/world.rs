@@ -141,18 +141,10 @@ impl World {
     /// Both ends of every service are `READY` and know it, and nothing is in transit.
     pub fn is_ready(&self, equipment: &[Equipment; 2]) -> bool {
         let quiet = self.sides[0].in_transit == 0 && self.sides[1].in_transit == 0;
-        quiet
-            && [0, 1]
-                .into_iter()
-                .all(|i| equipment[i].is_ready(self.sides[i].interface))
+        quiet && [0, 1].into_iter().all(|i| equipment[i].is_ready(self.sides[i].interface))
     }
 
-    pub fn actions(
-        &self,
-        bounds: &Bounds,
-        equipment: &mut [Equipment; 2],
-        actions: &mut Vec<Action>,
-    ) {
+    pub fn actions(&self, bounds: &Bounds, equipment: &mut [Equipment; 2], actions: &mut Vec<Action>) {
         for (i, side) in self.sides.iter().enumerate() {
             if bounds.peer == Peer::Arbitrary(i) {
                 actions.extend(Value::all(bounds.services).map(|value| Action::Invent(i, value)));
@@ -177,39 +169,23 @@ impl World {
     }
 
     /// The next state, unless the action is one fault too many.
-    pub fn after(
-        self,
-        action: Action,
-        bounds: &Bounds,
-        equipment: &mut [Equipment; 2],
-    ) -> Option<(Self, Label)> {
-        let mut transition = Transition {
-            world: self,
-            label: Label::default(),
-            bounds,
-            equipment,
-        };
+    pub fn after(self, action: Action, bounds: &Bounds, equipment: &mut [Equipment; 2]) -> Option<(Self, Label)> {
+        let mut transition = Transition { world: self, label: Label::default(), bounds, equipment };
         transition.take(action);
         transition.judge();
-        let Transition {
-            mut world, label, ..
-        } = transition;
+        let Transition { mut world, label, .. } = transition;
         if label.fault && !matches!(bounds.peer, Peer::Arbitrary(_)) {
             world.faults_left = world.faults_left.checked_sub(1)?;
         }
         // This variant floods its channels. A cycle in part of its graph is a cycle all the same.
-        let flooded = bounds.flaw == Some(Flaw::DoesNotHoldFail)
-            && world.sides.iter().any(|side| side.in_transit > 4);
+        let flooded = bounds.flaw == Some(Flaw::DoesNotHoldFail) && world.sides.iter().any(|side| side.in_transit > 4);
         (!flooded).then_some((world, label))
     }
 }
 
 fn is_fault(call: Call) -> bool {
     use Call::*;
-    matches!(
-        call,
-        Disable | Fail(_) | RecoveryFailed(_) | Reset(_) | NotReady(_)
-    )
+    matches!(call, Disable | Fail(_) | RecoveryFailed(_) | Reset(_) | NotReady(_))
 }
 
 struct Transition<'a> {
@@ -230,8 +206,7 @@ impl Transition<'_> {
                 self.world.hasty |= early;
                 self.call(i, call);
                 self.label.request = matches!(call, Call::Request(_));
-                self.label.fault =
-                    is_fault(call) || early || (call == Call::Timeout && self.label.fails);
+                self.label.fault = is_fault(call) || early || (call == Call::Timeout && self.label.fails);
             }
             Action::Deliver(i) => while self.deliver(i) {},
             Action::Connect(i) => {
@@ -288,8 +263,7 @@ impl Transition<'_> {
         }
         for value in &outcome.values {
             if let Value::Service(service, Some(State::Complete)) = *value {
-                self.label
-                    .require(Safety::NoFalseSuccess, finished == Some(service));
+                self.label.require(Safety::NoFalseSuccess, finished == Some(service));
             }
         }
         if !outcome.values.is_empty() {
@@ -297,8 +271,7 @@ impl Transition<'_> {
         }
         // Enabling shows a failure that DISABLED hid, and starts its hold again.
         let shown = call == Call::Enable
-            && (0..self.bounds.services)
-                .any(|service| self.world.sides[i].shows(service, State::Fail));
+            && (0..self.bounds.services).any(|service| self.world.sides[i].shows(service, State::Fail));
         if outcome.fails || shown {
             self.start_round_trip(i);
         }
@@ -307,31 +280,19 @@ impl Transition<'_> {
 
     fn witness(&mut self, i: usize, service: usize, event: Event) {
         let Self { world, label, .. } = self;
-        let (heard, run) = (
-            &mut world.sides[i].heard[service],
-            &mut world.since_request[service],
-        );
+        let (heard, run) = (&mut world.sides[i].heard[service], &mut world.since_request[service]);
         match event {
             Event::Start(_) => {
                 label.require(Safety::NoStartWithoutRequest, *heard != Heard::No);
                 label.require(Safety::OneRunForOneRequest, *heard != Heard::ActedOn);
                 label.require(Safety::NoResumedRequest, *heard != Heard::InSnapshot);
-                label.require(
-                    Safety::SuccessIsOfThisRequest,
-                    world.hasty || *run == Run::None,
-                );
-                label.require(
-                    Safety::WorkOnlyWhileActive,
-                    world.work[service] == Work::Still,
-                );
+                label.require(Safety::SuccessIsOfThisRequest, world.hasty || *run == Run::None);
+                label.require(Safety::WorkOnlyWhileActive, world.work[service] == Work::Still);
                 (*heard, *run, world.work[service]) = (Heard::ActedOn, Run::Started, Work::Running);
             }
             Event::Completed(_) => {
                 label.require(Safety::NoFalseSuccess, *heard == Heard::Live);
-                label.require(
-                    Safety::SuccessIsOfThisRequest,
-                    world.hasty || *run == Run::Completed,
-                );
+                label.require(Safety::SuccessIsOfThisRequest, world.hasty || *run == Run::Completed);
                 label.succeeds = true;
                 *heard = Heard::ActedOn;
             }
@@ -342,39 +303,24 @@ impl Transition<'_> {
 
     /// Checks what must hold between transitions.
     fn judge(&mut self) {
-        let Self {
-            world,
-            label,
-            bounds,
-            ..
-        } = self;
+        let Self { world, label, bounds, .. } = self;
         for i in [REQUESTER, RESPONDER] {
             let side = &world.sides[i];
             if bounds.peer == Peer::Arbitrary(i) {
                 continue;
             }
             if side.agent[0] == Value::Interface(Some(InterfaceState::Disabled)).code() {
-                let all_not_ready =
-                    (0..bounds.services).all(|service| side.shows(service, State::NotReady));
+                let all_not_ready = (0..bounds.services).all(|service| side.shows(service, State::NotReady));
                 label.require(Safety::DisabledIsNotReady, all_not_ready);
             }
             let both = side.shows(0, State::Active) && side.shows(1, State::Active);
-            label.require(
-                Safety::MirrorsApart,
-                !both || (i == REQUESTER && bounds.peer == Peer::IgnoresMirrors),
-            );
+            label.require(Safety::MirrorsApart, !both || (i == REQUESTER && bounds.peer == Peer::IgnoresMirrors));
         }
-        label.require(
-            Safety::MirrorsApart,
-            world.work[0] == Work::Still || world.work[1] == Work::Still,
-        );
+        label.require(Safety::MirrorsApart, world.work[0] == Work::Still || world.work[1] == Work::Still);
         for service in 0..bounds.services {
             let active = world.sides[RESPONDER].shows(service, State::Active);
             let running = world.work[service] == Work::Running;
-            label.require(
-                Safety::WorkOnlyWhileActive,
-                running == active || bounds.peer == Peer::Arbitrary(RESPONDER),
-            );
+            label.require(Safety::WorkOnlyWhileActive, running == active || bounds.peer == Peer::Arbitrary(RESPONDER));
         }
         if world.hasty {
             world.since_request = [Run::None; 2];
@@ -399,10 +345,7 @@ impl Transition<'_> {
     fn send(&mut self, to: usize, batch: &[u8], flags: u8) {
         let side = &mut self.world.sides[to];
         for (n, code) in batch.iter().enumerate() {
-            assert!(
-                usize::from(side.in_transit) < side.channel.len(),
-                "the bounds overflow a channel"
-            );
+            assert!(usize::from(side.in_transit) < side.channel.len(), "the bounds overflow a channel");
             let goes_on = !self.bounds.split_batches && n + 1 < batch.len();
             let byte = code | flags | if goes_on { BATCH_GOES_ON } else { 0 };
             side.channel[usize::from(side.in_transit)] = byte;
@@ -419,11 +362,7 @@ impl Transition<'_> {
         side.round_trip[1] = side.round_trip[1].saturating_sub(1);
         let value = Value::from_code(byte & 0x0f);
         if let Value::Service(service, state) = value {
-            let cue = if i == RESPONDER {
-                State::Active
-            } else {
-                State::Complete
-            };
+            let cue = if i == RESPONDER { State::Active } else { State::Complete };
             side.heard[service] = match (state == Some(cue), byte & SNAPSHOT) {
                 (false, _) => Heard::No,
                 (true, 0) => Heard::Live,
@@ -441,12 +380,7 @@ impl Transition<'_> {
     fn disconnect(&mut self, i: usize) {
         self.label.fault = true;
         let side = &mut self.world.sides[i];
-        *side = Side {
-            interface: side.interface,
-            agent: side.agent,
-            round_trip: [side.round_trip[0], 0],
-            ..Side::NEW
-        };
+        *side = Side { interface: side.interface, agent: side.agent, round_trip: [side.round_trip[0], 0], ..Side::NEW };
         if self.world.sides[1 - i].round_trip[0] > 0 {
             self.count_round_trip(1 - i, 0);
         }
