@@ -1,0 +1,79 @@
+//! From records to the bytes of a Streams document. All that is constant is rendered once, into a [`Layout`].
+
+mod attributes;
+pub(crate) mod frame;
+mod json;
+mod layout;
+mod template;
+mod xml;
+
+use mtconnect_core::{Format, Header, Rule};
+use mtconnect_devices::Device;
+
+pub(crate) use self::{
+    frame::Frame,
+    layout::Layout,
+    template::{Constants, Template},
+};
+use crate::{Catalog, Numbered};
+
+/// About the size of one observation, so that most documents need one allocation.
+const TYPICAL_SIZE: usize = 190;
+
+pub(crate) fn write(
+    catalog: &Catalog,
+    out: &mut Vec<u8>,
+    header: &Header,
+    format: &Format,
+    observations: &[Numbered],
+    asked: &mut dyn Iterator<Item = &Device>,
+) {
+    out.reserve(1024 + TYPICAL_SIZE * observations.len());
+    let mut frame = Frame::begin(out, header, format, []);
+    let order = document_order(catalog, format, observations);
+    for of_device in order.chunk_by(|a, b| a.device == b.device) {
+        let layout = catalog.ranked(of_device[0].device as usize).layout(format);
+        frame.device(&layout.start);
+        let mut component = None;
+        for each in of_device {
+            let (item, observation) = (&layout.items[each.position as usize], &observations[each.index as usize]);
+            if component.replace(item.component) != Some(item.component) {
+                frame.component(&layout.components[item.component as usize]);
+            }
+            frame.observation(&item.template, observation.sequence, observation.timestamp, &observation.reading);
+        }
+    }
+    if order.is_empty() && !format.version().has(Rule::EmptyStreams) {
+        for device in asked {
+            frame.device(&frame::device_start(format.json_version().is_some(), device.name(), device.uuid()));
+        }
+    }
+    frame.end();
+}
+
+struct Placed {
+    device: u32,
+    rank: u32,
+    position: u32,
+    index: u32,
+}
+
+fn document_order(catalog: &Catalog, format: &Format, observations: &[Numbered]) -> Vec<Placed> {
+    let json = format.json_version().is_some();
+    let mut order = Vec::with_capacity(observations.len());
+    let mut last: Option<(usize, &Layout)> = None;
+    for (index, observation) in observations.iter().enumerate() {
+        let Some((device, position)) = catalog.place(observation.key) else { continue };
+        let layout =
+            last.filter(|last| last.0 == device).map_or_else(|| catalog.ranked(device).layout(format), |l| l.1);
+        last = Some((device, layout));
+        let rank = layout.items[position].rank(json, observation.value());
+        order.push(Placed { device: device as u32, rank, position: position as u32, index: index as u32 });
+    }
+    // JSON groups by element name, so data items that share one are interleaved by sequence.
+    let within = |each: &Placed| if json { observations[each.index as usize].sequence } else { each.index.into() };
+    order.sort_unstable_by_key(|each| {
+        (u128::from(each.device) << 96) | (u128::from(each.rank) << 64) | u128::from(within(each))
+    });
+    order
+}
