@@ -1,0 +1,1 @@
+//! Feeding an agent with SHDR.
