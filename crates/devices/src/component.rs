@@ -234,6 +234,14 @@ impl Component {
         self.location.0
     }
 
+    /// Gives back the spare room in its lists.
+    pub(crate) fn shrink(&mut self) {
+        self.data_items.shrink_to_fit();
+        self.components.shrink_to_fit();
+        self.compositions.shrink_to_fit();
+        self.references.shrink_to_fit();
+    }
+
     /// Calls `edit` on itself and on every component below it, in document order.
     pub(crate) fn edit_all(&mut self, edit: &mut impl FnMut(&mut Self)) {
         edit(self);

@@ -364,18 +364,26 @@ impl DataItem {
     }
 
     pub(crate) fn set_attribute(&mut self, name: Name, value: Text) {
-        match name.qualified() {
-            "id" => self.id = value,
-            "type" => self.data_item_type = value.trim().into(),
-            "category" => self.category = Category::from_word(&value).unwrap_or(self.category),
+        if !self.set_own(name.qualified(), &value) {
+            self.rest.set(name, value);
+        }
+    }
+
+    /// Sets an attribute if it has a field.
+    pub(crate) fn set_own(&mut self, name: &str, value: &str) -> bool {
+        match name {
+            "id" => self.id = value.into(),
+            "type" => self.data_item_type = value.trim_ascii().into(),
+            "category" => self.category = Category::from_word(value).unwrap_or(self.category),
             "name" => self.name = present(value),
             "subType" => self.sub_type = present(value),
             "units" => self.units = present(value),
             "nativeUnits" => self.native_units = present(value),
             "representation" if value.is_empty() => {}
-            "representation" => self.details_mut().representation = Some(value.trim().into()),
-            _ => self.rest.set(name, value),
+            "representation" => self.details_mut().representation = Some(value.trim_ascii().into()),
+            _ => return false,
         }
+        true
     }
 
     /// The attributes that have fields, in the order that they are written.

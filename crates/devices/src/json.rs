@@ -85,7 +85,8 @@ fn wrap_values(value: &mut serde_json::Value) {
 
 /// Changes what JSON shows in another way than the general rule gives.
 fn to_json_form(element: &mut Element) {
-    if is_vector_set(element) && element.elements().all(|entry| entry.attribute("key").is_some()) {
+    let is_short = element.nodes().len() <= 3;
+    if is_vector_set(element) && is_short && element.elements().all(|entry| entry.attribute("key").is_some()) {
         for node in std::mem::take(element.nodes_mut()) {
             if let Node::Element(entry) = node {
                 element.set_attribute(Name::new(entry.attribute("key").unwrap_or_default()), entry.text());

@@ -31,20 +31,25 @@ impl Reading {
         for child in children {
             self.detail(&mut item, child);
         }
-        if item.data_item_type.as_str().is_empty() {
-            item.data_item_type = UNTYPED.into();
-            let message = format!("has no `type`, so `{UNTYPED}` is used");
-            self.mend_item(&item, "missing-type", &message, "add one, such as type=\"POSITION\"".into());
-        }
-        self.mend_representation(&mut item);
-        item.category = match Category::ALL.into_iter().find(|known| category == known.as_str()) {
-            Some(category) => category,
-            None => self.mend_category(&item, &category),
-        };
+        self.complete(&mut item, &category);
         item
     }
 
-    fn detail(&mut self, item: &mut DataItem, child: Element) {
+    /// Sets the category, and mends what no data item can do without.
+    pub(super) fn complete(&mut self, item: &mut DataItem, category: &str) {
+        if item.data_item_type.as_str().is_empty() {
+            item.data_item_type = UNTYPED.into();
+            let message = format!("has no `type`, so `{UNTYPED}` is used");
+            self.mend_item(item, "missing-type", &message, "add one, such as type=\"POSITION\"".into());
+        }
+        self.mend_representation(item);
+        item.category = match Category::ALL.into_iter().find(|known| category == known.as_str()) {
+            Some(category) => category,
+            None => self.mend_category(item, category),
+        };
+    }
+
+    pub(super) fn detail(&mut self, item: &mut DataItem, child: Element) {
         let details = item.details.as_deref();
         match standard(&child) {
             "Source" if item.source().is_none() => {

@@ -1,8 +1,9 @@
-//! From a document to a model. XML is taken one device at a time, so a large file is never whole in memory as a tree.
+//! From a document to a model.
 
 mod ids;
 mod item;
 mod parts;
+mod pull;
 
 use mtconnect_core::{
     Diagnostic, DocumentKind, Header, Location, ReadError, Text, Version, encoding, json,
@@ -94,8 +95,7 @@ impl Reading {
             unknown.set_attribute(attribute.tag().to_name(), attribute.value());
         }
         while let Some(tag) = reader.child()? {
-            let element = self.element(reader, &tag)?;
-            unknown.extend(self.device(element));
+            unknown.extend(self.pull_device(reader, &tag)?);
         }
         parts::keep_list(&mut self.model.rest, unknown);
         Ok(())

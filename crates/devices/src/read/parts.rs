@@ -1,13 +1,13 @@
 //! Devices, components and their lists.
 
 use mtconnect_core::{
-    Diagnostic, Text,
+    Diagnostic, Location, Text,
     xml::{Element, Name, Node},
 };
 
 use super::Reading;
 use crate::{
-    Component, Composition, Description, Device, Reference,
+    Component, Composition, DataItem, Description, Device, Reference,
     rest::{Aside, Leaf, Rest},
 };
 
@@ -22,7 +22,12 @@ impl Reading {
             self.mend(&element, "misplaced-element", message, "rename it to <Device>, or move it into one");
             return self.device(renamed(element, "Device"));
         }
-        let mut component = self.component(element);
+        let component = self.component(element);
+        self.add_device(component);
+        None
+    }
+
+    pub(super) fn add_device(&mut self, mut component: Component) {
         let given = [component.name(), component.uuid(), Some(component.id())];
         let name = given.into_iter().flatten().find(|text| !text.is_empty()).map(Text::new);
         let name = name.unwrap_or_else(|| format!("device{}", self.model.devices.len() + 1).into());
@@ -35,7 +40,6 @@ impl Reading {
             }
         }
         self.model.devices.push(Device::of(component));
-        None
     }
 
     fn component(&mut self, element: Element) -> Component {
@@ -45,38 +49,32 @@ impl Reading {
         for (name, value) in attributes {
             component.set_attribute(name, value);
         }
-        for child in children {
-            let unknown = match standard(&child) {
-                "DataItems" => {
-                    component.data_items.reserve_exact(child.nodes().len());
-                    sift(child, |item| self.listed_item(&mut component, item))
-                }
-                "Components" => {
-                    component.components.reserve_exact(child.nodes().len());
-                    sift(child, |each| self.listed_component(&mut component, each))
-                }
-                "Compositions" => sift(child, |each| self.composition(&mut component, each)),
-                "References" => sift(child, |each| self.reference(&mut component, each)),
-                "Description" if component.description.is_none() => {
-                    component.description = Some(description(child));
-                    continue;
-                }
-                _ => {
-                    self.stray(&mut component, child).into_iter().for_each(|unknown| component.rest.push(unknown));
-                    continue;
-                }
-            };
-            keep_list(&mut component.rest, unknown);
-        }
+        children.for_each(|child| self.part(&mut component, child));
+        component.shrink();
         component
+    }
+
+    /// Takes any child of a component.
+    pub(super) fn part(&mut self, component: &mut Component, child: Element) {
+        let unknown = match standard(&child) {
+            "DataItems" => sift(child, |each| self.listed_item(component, each)),
+            "Components" => sift(child, |each| self.listed_component(component, each)),
+            "Compositions" => sift(child, |each| self.composition(component, each)),
+            "References" => sift(child, |each| self.reference(component, each)),
+            "Description" if component.description.is_none() => {
+                return component.description = Some(description(child));
+            }
+            _ => return self.stray(component, child).into_iter().for_each(|unknown| component.rest.push(unknown)),
+        };
+        keep_list(&mut component.rest, unknown);
     }
 
     fn listed_item(&mut self, parent: &mut Component, element: Element) -> Option<Element> {
         if standard(&element) != "DataItem" {
             return self.stray(parent, element);
         }
-        parent.data_items.push(self.data_item(element));
-        self.lift_nested_items(parent);
+        let item = self.data_item(element);
+        self.add_item(parent, item);
         None
     }
 
@@ -106,10 +104,12 @@ impl Reading {
         if is_list { Some(sift(element, take)).filter(has_content) } else { take(element) }
     }
 
-    /// A `DataItem` that was closed too late holds the ones that follow it.
-    fn lift_nested_items(&mut self, parent: &mut Component) {
-        let Some(parts) = parent.data_items.last_mut().and_then(|item| item.rest.existing_mut()) else { return };
-        let nested: Vec<_> = parts.elements.extract_if(.., |child| standard(child) == "DataItem").collect();
+    pub(super) fn add_item(&mut self, parent: &mut Component, mut item: DataItem) {
+        // One that was closed too late holds those that follow it.
+        let nested = item.rest.existing_mut().map_or_else(Vec::new, |parts| {
+            parts.elements.extract_if(.., |child| standard(child) == "DataItem").collect()
+        });
+        parent.data_items.push(item);
         for item in nested {
             self.stray(parent, item);
         }
@@ -137,7 +137,6 @@ impl Reading {
                 _ => composition.rest.push(child),
             }
         }
-        parent.compositions.reserve_exact(usize::from(parent.compositions.is_empty()));
         parent.compositions.push(composition);
         None
     }
@@ -163,15 +162,19 @@ impl Reading {
     ) -> (Vec<(Name, Text)>, impl Iterator<Item = Element> + use<>) {
         keep_declarations(&element, rest);
         if !element.nodes().is_empty() && !element.text().is_empty() {
-            let message = format!("the text {:?} in {} is left out", Text::excerpt(&element.text()), tag(&element));
-            let finding = Diagnostic::warning("stray-text", message).at(element.location());
-            self.mended.push(finding.with_hint("remove it, or make it a <!-- comment -->"));
+            self.stray_text(&element.text(), element.local(), element.location());
         }
         let (_, attributes, nodes) = element.into_parts();
         (attributes, only_elements(nodes))
     }
 
-    pub(super) fn mend(&mut self, element: &Element, code: &'static str, message: String, hint: &str) {
+    pub(super) fn stray_text(&mut self, text: &str, element: &str, place: Option<Location>) {
+        let message = format!("the text {:?} in <{}> is left out", Text::excerpt(text), Text::excerpt(element));
+        let finding = Diagnostic::warning("stray-text", message).at(place);
+        self.mended.push(finding.with_hint("remove it, or make it a <!-- comment -->"));
+    }
+
+    fn mend(&mut self, element: &Element, code: &'static str, message: String, hint: &str) {
         self.mended.push(Diagnostic::error(code, message).at(element.location()).with_hint(hint));
     }
 }
@@ -204,7 +207,10 @@ pub(super) fn keep_list(rest: &mut Rest, list: Element) {
     }
     let lists = &mut rest.parts_mut().lists;
     match lists.iter_mut().find(|known| known.local() == list.local()) {
-        Some(known) => known.extend(children(list)),
+        Some(known) => {
+            list.attributes().for_each(|(name, value)| known.set_attribute(name.clone(), value));
+            known.extend(children(list));
+        }
         None => lists.push(list),
     }
 }

@@ -178,3 +178,9 @@ fn data_items_outside_their_lists_are_found() {
         assert_eq!(codes(&mended), ["misplaced-element"], "{content}");
     }
 }
+
+#[test]
+fn stray_text_is_left_out_with_a_warning() {
+    let (model, mended) = DeviceModel::read(LATHE.replace("<Interfaces ", "--> <Interfaces ")).unwrap();
+    assert_eq!((model, codes(&mended)), (read(LATHE), vec!["stray-text"]));
+}
