@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::{
-    DocumentKind, Format, Header, ReadError, Rule, Text, Version, encoding, json,
+    DocumentKind, Format, Header, ReadError, Rule, Text, encoding, json,
     xml::{self, Element},
 };
 
@@ -72,11 +72,18 @@ impl ErrorDocument {
     }
 
     /// Writes the document. A code that the version lacks becomes `INVALID_REQUEST`.
+    ///
+    /// From 2.6 the schema wants a [parameter](ProtocolError::with_parameter) with `OUT_OF_RANGE` and
+    /// `INVALID_PARAMETER_VALUE`, and an [id](ProtocolError::with_asset_id) with `ASSET_NOT_FOUND`. If one is missing,
+    /// all the errors take the older form, which that schema calls `ErrorDeprecated`.
     pub fn write(&self, format: &Format) -> String {
+        let plain = if format.version().has(Rule::NamedErrors) {
+            self.errors.iter().any(ProtocolError::lacks_details).then_some("ErrorDeprecated")
+        } else {
+            Some("Error")
+        };
         let mut errors = Element::new("Errors");
-        for error in &self.errors {
-            errors.push(error.to_element(format.version(), self));
-        }
+        errors.extend(self.errors.iter().map(|error| error.to_element(plain, self)));
         let Some(json_version) = format.json_version() else {
             let mut writer = DocumentKind::Error.begin_xml(Vec::new(), &self.header, format, []);
             writer.element(&errors);
@@ -204,16 +211,27 @@ impl ProtocolError {
         }
     }
 
-    fn to_element(&self, version: Version, document: &ErrorDocument) -> Element {
+    fn lacks_details(&self) -> bool {
+        match self.code {
+            ErrorCode::OutOfRange | ErrorCode::InvalidParameterValue => self.parameter.is_none(),
+            ErrorCode::AssetNotFound => self.asset_id.is_none(),
+            _ => false,
+        }
+    }
+
+    /// `plain` names the element of the older form, which holds only a code and a message.
+    fn to_element(&self, plain: Option<&str>, document: &ErrorDocument) -> Element {
         let known = |code: &ErrorCode| ErrorCode::WORDS.iter().position(|word| *word == code.as_str());
-        let named = version.has(Rule::NamedErrors);
+        let named = plain.is_none();
         let code = match &self.code {
             ErrorCode::InvalidParameterValue if named => &self.code,
             ErrorCode::InvalidParameterValue | ErrorCode::Other(_) => &ErrorCode::InvalidRequest,
             code => code,
         };
         let Some(index) = known(code).filter(|_| named) else {
-            return Element::new("Error").with_attribute("errorCode", code.as_str()).with_text(&self.message);
+            return Element::new(plain.unwrap_or("Error"))
+                .with_attribute("errorCode", code.as_str())
+                .with_text(&self.message);
         };
         let mut element = Element::new(ELEMENTS[index]).with_attribute("errorCode", code.as_str());
         if *code == ErrorCode::AssetNotFound {

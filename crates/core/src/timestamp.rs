@@ -167,10 +167,6 @@ impl TimestampParser {
             return None;
         };
         let (hour, minute, second) = (pair(h1, h2)?, pair(m1, m2)?, pair(s1, s2)?);
-        // A leap second, and the 24:00:00 that XML Schema allows, run over into what follows.
-        if minute > 59 || second > 60 || (hour > 23 && (hour, minute, second) != (24, 0, 0)) {
-            return None;
-        }
         let mut nanos = 0;
         if let [b'.' | b',', fraction @ ..] = rest {
             let mut count = 0;
@@ -182,6 +178,10 @@ impl TimestampParser {
             }
             nanos *= 10u32.pow(9 - count.min(9) as u32);
             rest = &fraction[count..];
+        }
+        // A leap second, and the 24:00:00 that XML Schema allows, run over into what follows.
+        if minute > 59 || second > 60 || (hour > 23 && (hour, minute, second, nanos) != (24, 0, 0, 0)) {
+            return None;
         }
         let clock = i64::from(hour * 3600 + minute * 60 + second);
         Timestamp::from_unix(self.midnight(date)? + clock - zone_offset(rest)?, nanos)

@@ -99,28 +99,35 @@ fn factor(from: &str, to: &str) -> Option<f64> {
     if let Some(factor) = prefixed(from, to) {
         return Some(factor);
     }
-    let ((from, power), (to, other_power)) = (power(from), power(to));
-    if power != other_power || from.split('_').count() != to.split('_').count() {
-        return None;
-    }
-    let product: Option<f64> = from.split('_').zip(to.split('_')).map(|(from, to)| prefixed(from, to)).product();
-    Some(product?.powi(power))
+    let (from, to) = (terms(from)?, terms(to)?);
+    let term = |((from, power), (to, other)): (&(&str, u8), &(&str, u8))| {
+        prefixed(from, to).filter(|_| power == other).map(|factor| factor.powi((*power).into()))
+    };
+    if from.len() == to.len() { from.iter().zip(&to).map(term).product() } else { None }
 }
 
 fn prefixed(from: &str, to: &str) -> Option<f64> {
     fn kilo(units: &str) -> (&str, f64) {
         // KILO belongs to the first term alone.
-        units.strip_prefix("KILO").filter(|rest| !rest.contains('^')).map_or((units, 1.0), |rest| (rest, 1000.0))
+        units.strip_prefix("KILO").filter(|rest| !rest.contains(['^', '/'])).map_or((units, 1.0), |rest| (rest, 1000.0))
     }
     let ((from, above), (to, below)) = (kilo(from), kilo(to));
     let listed = || PAIRS.iter().find(|pair| (pair.0, pair.1) == (from, to)).map(|pair| pair.2 / pair.3);
     Some(if from == to { 1.0 } else { listed()? } * above / below)
 }
 
-fn power(units: &str) -> (&str, i32) {
-    let named = |prefix, power| Some((units.strip_prefix(prefix)?, power));
-    let raised = || units.split_once('^').and_then(|(base, power)| Some((base, i32::from(power.parse::<u8>().ok()?))));
-    named("SQUARE_", 2).or_else(|| named("CUBIC_", 3)).or_else(raised).unwrap_or((units, 1))
+/// The terms of a product, each with its power. A quotient has none.
+fn terms(units: &str) -> Option<Vec<(&str, u8)>> {
+    let (mut words, mut terms) = (units.split('_'), Vec::new());
+    while let Some(word) = words.next() {
+        terms.push(match (word, word.split_once('^')) {
+            ("SQUARE", _) => (words.next()?, 2),
+            ("CUBIC", _) => (words.next()?, 3),
+            (_, Some((base, power))) => (base, power.parse().ok()?),
+            (_, None) => (word, 1),
+        });
+    }
+    (!units.contains('/')).then_some(terms)
 }
 
 fn round(value: f64) -> f64 {

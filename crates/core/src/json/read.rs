@@ -61,12 +61,15 @@ mod with_json {
 
     fn read_member(element: &mut Element, name: &str, member: &Value, shape: &dyn Shape) {
         let objects = member.as_array().filter(|items| items.iter().all(Value::is_object));
+        let is_list = |items: &[Value]| {
+            shape.is_collection(name) && !shape.is_collection(element.local()) && items.iter().all(is_listed)
+        };
         match (name, objects) {
             _ if member.is_null() => {}
             ("list", Some(items)) => read_list(element, items, shape),
             ("value", None) if !member.is_object() => element.push_text(text(member)),
             // In a collection, an array holds elements of that name even when they are collections too.
-            (_, Some(items)) if !shape.is_collection(name) || !items.iter().all(is_listed) => {
+            (_, Some(items)) if !is_list(items) => {
                 element.extend(items.iter().map(|item| read_element(name, item, shape)));
             }
             _ if is_element(name) || member.is_object() => element.push(read_element(name, member, shape)),

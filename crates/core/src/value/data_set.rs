@@ -139,7 +139,7 @@ pub enum Entry {
 impl Entry {
     /// Text as an integer or a finite number if it is one, and otherwise as text.
     pub fn infer(text: &str) -> Self {
-        match (text.parse(), text) {
+        match (text.parse(), text.strip_prefix(['-', '+']).unwrap_or(text)) {
             (Ok(integer), _) => Self::Integer(integer),
             // Too many digits for an integer: a serial number, whose digits all matter.
             (_, digits) if digits.bytes().all(|byte| byte.is_ascii_digit()) => Self::Text(text.into()),

@@ -163,5 +163,10 @@ fn parse_vector(text: &str) -> Result<[f64; 3], ValueError> {
 
 /// A count with a fraction keeps it.
 fn count(number: f64) -> Value {
-    if number as i64 as f64 == number { Value::Integer(number as i64) } else { Value::Number(number) }
+    // The cast stops at `i64::MAX`, which rounds back up to the first number beyond it.
+    if number as i64 as f64 == number && number as i64 != i64::MAX {
+        Value::Integer(number as i64)
+    } else {
+        Value::Number(number)
+    }
 }

@@ -154,7 +154,7 @@ impl<'a> Reader<'a> {
                 Item::Open(tag) => return Ok(tag),
                 Item::Text(text) if text.trim().is_empty() => {}
                 Item::Text(text) => {
-                    let start = offset + text.len() - text.trim_start().len();
+                    let start = self.first_word(offset);
                     return Err(self.syntax(start, format!("this is not XML: it starts {:?}", excerpt(text.trim()))));
                 }
                 Item::Close => return Err(self.syntax(0, "this is not XML: it has no element")),
@@ -171,7 +171,7 @@ impl<'a> Reader<'a> {
                 // Old editors end a file with Ctrl-Z or NUL, which were replaced.
                 Item::Text(text) if text.chars().all(|each| each.is_whitespace() || each == '\u{FFFD}') => {}
                 Item::Open(tag) => return Err(self.syntax(tag.offset, "a second element follows the root")),
-                _ => return Err(self.syntax(offset, "text follows the root element")),
+                _ => return Err(self.syntax(self.first_word(offset), "text follows the root element")),
             }
         }
     }
@@ -312,12 +312,15 @@ impl<'a> Reader<'a> {
         // The event's own text is borrowed only for as long as the event.
         let content = self.text.get(offset + 1..offset + 1 + start.len()).unwrap_or_default();
         let name = content.get(..start.name().into_inner().len()).unwrap_or_default();
+        let (prefix, local) = self.checked(name, offset)?;
+        if prefix == Some("xmlns") {
+            return Err(self.syntax(offset, "the prefix `xmlns` only declares namespaces, and names no element"));
+        }
         self.open.push((name, offset));
         self.attributes.clear();
         if name.len() < content.len() {
             self.read_attributes(content, name.len(), offset)?;
         }
-        let (prefix, local) = self.checked(name, offset)?;
         Ok(Tag { qualified: name, local, namespace: self.namespace(prefix), offset })
     }
 
@@ -435,6 +438,20 @@ impl<'a> Reader<'a> {
 
     fn position(&self) -> usize {
         self.events.buffer_position() as usize
+    }
+
+    /// Where a run of text really starts, after any white space, comments and declarations.
+    #[cold]
+    fn first_word(&self, from: usize) -> usize {
+        let mut events = quick_xml::Reader::from_str(self.text.get(from..).unwrap_or_default());
+        loop {
+            let at = from + events.buffer_position() as usize;
+            match events.read_event() {
+                Ok(Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_)) => {}
+                Ok(Event::Text(text)) if text.trim().is_empty() => {}
+                _ => return self.text.len() - self.text.get(at..).unwrap_or_default().trim_start().len(),
+            }
+        }
     }
 
     #[cold]
