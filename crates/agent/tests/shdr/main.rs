@@ -1,0 +1,5 @@
+//! SHDR into an agent.
+
+mod feed;
+mod plant;
+mod socket;
