@@ -26,9 +26,11 @@ mod observation;
 mod read_json;
 mod read_xml;
 mod stream;
+mod write;
 
+use foldhash::HashSet;
 use mtconnect_core::{
-    Diagnostic, Header, ReadError, Version, encoding, json,
+    Diagnostic, Format, Header, ReadError, Version, encoding, json,
     xml::{Element, Limits},
 };
 pub use observation::Observation;
@@ -46,6 +48,45 @@ pub struct StreamsDocument {
 }
 
 impl StreamsDocument {
+    /// A document of the latest version with these observations, which may come from any other documents.
+    ///
+    /// ```
+    /// use mtconnect_core::{Format, Header, Timestamp, Version};
+    /// use mtconnect_streams::document::{ComponentStream, DeviceStream, Observation, StreamsDocument};
+    ///
+    /// let axis = ComponentStream::new(&DeviceStream::new("mill", "m-01"), "Linear", "x");
+    /// let position = Observation::sample(&axis, "Position", "xp").with_sub_type("ACTUAL");
+    /// let moves = [position.observed(1, Timestamp::now(), 12.5), position.observed(2, Timestamp::now(), 13.0)];
+    ///
+    /// let document = StreamsDocument::new(Header::default(), moves);
+    /// assert!(document.write(&Format::xml(Version::V1_8)).contains(">12.5</Position>"));
+    /// ```
+    pub fn new(header: Header, observations: impl IntoIterator<Item = Observation>) -> Self {
+        let mut observations: Vec<_> = observations.into_iter().collect();
+        observations.sort_by_key(Observation::sequence);
+        let (mut known_components, mut known_devices) = (HashSet::default(), HashSet::default());
+        let components = observations.iter().map(Observation::component);
+        let components: Vec<_> = components.filter(|each| known_components.insert(each.key())).cloned().collect();
+        let devices = observations.iter().map(Observation::device);
+        let devices = devices.filter(|each| known_devices.insert(each.key())).cloned().collect();
+        Self { header, version: Version::LATEST, observations, devices, components, extensions: Vec::new() }
+    }
+
+    /// Adds a device that may have no observations. Before 1.4 a document needs at least one (Part 1 §5.10).
+    #[must_use]
+    pub fn with_device(mut self, device: DeviceStream) -> Self {
+        if self.devices.iter().all(|known| known.key() != device.key()) {
+            self.devices.push(device);
+        }
+        self
+    }
+
+    /// Replaces the header.
+    #[must_use]
+    pub fn with_header(self, header: Header) -> Self {
+        Self { header, ..self }
+    }
+
     /// Reads a document of any version and encoding: XML, or JSON with the `json` feature.
     ///
     /// It fails only if the bytes are not a Streams document. An observation that breaks a rule is kept, with a
@@ -68,6 +109,13 @@ impl StreamsDocument {
         Err(Diagnostic::error("json-unsupported", "the document is JSON, and only XML can be read")
             .with_hint("turn on the crate's `json` feature")
             .into())
+    }
+
+    /// Writes the document in any version, as XML or JSON.
+    ///
+    /// Vendors' observations and attributes are kept. Their other elements are kept in XML, and left out of JSON.
+    pub fn write(&self, format: &Format) -> String {
+        write::write(self, format)
     }
 
     /// The header.

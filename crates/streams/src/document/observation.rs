@@ -45,6 +45,37 @@ pub(super) struct Extensions {
 }
 
 impl Observation {
+    /// An unavailable sample with the sequence number 0, for [`observed`](Self::observed) to copy.
+    pub fn sample(component: &ComponentStream, element: impl Into<Name>, data_item_id: impl Into<Text>) -> Self {
+        Self::unavailable(component, Category::Sample, Some(element.into()), data_item_id.into())
+    }
+
+    /// The same for an event, whose element is one such as `Execution`.
+    pub fn event(component: &ComponentStream, element: impl Into<Name>, data_item_id: impl Into<Text>) -> Self {
+        Self::unavailable(component, Category::Event, Some(element.into()), data_item_id.into())
+    }
+
+    /// The same for a condition, whose type is one such as `TEMPERATURE`.
+    pub fn condition(component: &ComponentStream, data_item_type: &str, data_item_id: impl Into<Text>) -> Self {
+        let mut condition = Self::unavailable(component, Category::Condition, None, data_item_id.into());
+        Arc::make_mut(&mut condition.item).condition_type = data_item_type.into();
+        condition
+    }
+
+    fn unavailable(component: &ComponentStream, category: Category, element: Option<Name>, id: Text) -> Self {
+        let [name, condition_type, sub_type, composition_id, statistic] = <[Text; 5]>::default();
+        let component = component.clone();
+        let item = Item { component, category, element, id, name, condition_type, sub_type, composition_id, statistic };
+        let timestamp = Timestamp::UNIX_EPOCH;
+        Self { sequence: 0, timestamp, reading: Reading::default(), item: Arc::new(item), extensions: None }
+    }
+
+    /// Another observation of the same data item.
+    #[must_use]
+    pub fn observed(&self, sequence: u64, timestamp: Timestamp, reading: impl Into<Reading>) -> Self {
+        Self { sequence, timestamp, reading: reading.into(), item: self.item.clone(), extensions: None }
+    }
+
     /// Its place in the agent's buffer.
     pub fn sequence(&self) -> u64 {
         self.sequence

@@ -38,6 +38,11 @@ impl DeviceStream {
         Self(Arc::new(fields))
     }
 
+    /// Streams with one key are written as one.
+    pub(super) fn key(&self) -> [&str; 2] {
+        [self.uuid(), self.name()]
+    }
+
     /// Its name.
     pub fn name(&self) -> &str {
         &self.0.name
@@ -104,6 +109,12 @@ impl ComponentStream {
             }
         }
         stream
+    }
+
+    /// Streams with one key are written as one.
+    pub(super) fn key(&self) -> [&str; 5] {
+        let [uuid, name] = self.device().key();
+        [uuid, name, self.id(), self.component(), &self.0.name]
     }
 
     /// Its device.

@@ -1,5 +1,6 @@
 use std::{fs, path::Path};
 
+use mtconnect_core::Format;
 use mtconnect_streams::document::StreamsDocument;
 
 #[test]
@@ -16,7 +17,15 @@ fn no_observation_of_a_real_document_is_lost() {
             StreamsDocument::read(&bytes).unwrap_or_else(|why| panic!("{}", why.in_file(path.display())));
         let written = String::from_utf8_lossy(&bytes).matches("dataItemId").count();
         assert_eq!(document.observations().len(), written, "{}", path.display());
+        let (again, _) = StreamsDocument::read(document.write(&Format::xml(document.version()))).unwrap();
+        assert_eq!(values(&again), values(&document), "{}", path.display());
         total += written;
     }
     assert!(total > 1000);
+}
+
+fn values(document: &StreamsDocument) -> std::collections::BTreeSet<String> {
+    let all = document.observations().iter();
+    all.map(|each| format!("{} {} {} {}", each.sequence(), each.timestamp(), each.data_item_id(), each.value()))
+        .collect()
 }

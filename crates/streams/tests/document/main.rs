@@ -3,6 +3,7 @@
 mod corpus;
 #[cfg(feature = "json")]
 mod json;
+mod write;
 mod xml;
 
 use mtconnect_core::Diagnostic;
