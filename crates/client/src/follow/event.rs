@@ -16,8 +16,12 @@ pub enum Event {
     Snapshot(Batch),
     /// The observations that follow the last ones, each of them for the first time. There is at least one.
     Observations(Batch),
-    /// The agent is there, and has nothing new.
-    Heartbeat,
+    /// The agent is there, and its document held nothing new.
+    #[non_exhaustive]
+    Heartbeat {
+        /// Whether it has nothing newer either. In 1.2 a filtered window of a backlog may be empty (Part 1 §5.10).
+        caught_up: bool,
+    },
     /// The agent has started its sequence numbers again (Part 1 §5.11.2). A snapshot follows.
     #[non_exhaustive]
     Restarted {

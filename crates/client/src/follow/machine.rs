@@ -333,7 +333,11 @@ impl Machine {
         let model_time = cursor.model_time.or(header.model_change_time());
         let cursor = Cursor { instance_id: Some(header.instance_id()), next, model_time };
         let batch = Batch { observations, header: Box::new(header), position: cursor.position() };
-        let last = if batch.observations.is_empty() { Event::Heartbeat } else { Event::Observations(batch) };
+        let last = if batch.observations.is_empty() {
+            Event::Heartbeat { caught_up: !behind }
+        } else {
+            Event::Observations(batch)
+        };
         self.staged = Some((staged, last, cursor));
     }
 

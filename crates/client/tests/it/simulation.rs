@@ -145,7 +145,7 @@ impl Simulation {
 
     /// Runs for some milliseconds, and gives the events in short, without heartbeats.
     pub fn run(&mut self, milliseconds: u64) -> Vec<String> {
-        self.events(milliseconds).iter().map(describe).filter(|event| event != "Heartbeat").collect()
+        self.events(milliseconds).iter().map(describe).filter(|event| !event.starts_with("Heartbeat")).collect()
     }
 
     pub fn events(&mut self, milliseconds: u64) -> Vec<Result<Event, Error>> {
