@@ -104,10 +104,8 @@ impl Probe {
             for position in served.newer_than(version).rev() {
                 device.to_mut().data_items_mut().remove(position);
             }
-            if let Cow::Owned(device) = &mut device
-                && !version.has(Rule::Discrete)
-            {
-                let events = device.data_items_mut().iter_mut();
+            if self.settings.version.has(Rule::Discrete) && !version.has(Rule::Discrete) {
+                let events = device.to_mut().data_items_mut().iter_mut();
                 events
                     .filter(|item| item.data_item_type().as_str() == "ASSET_CHANGED")
                     .for_each(|item| item.set_discrete(false));

@@ -1,0 +1,91 @@
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use mtconnect_agent::{
+    AssetQuery, Batch,
+    storage::{Commit, Recovered, Storage, StorageError},
+};
+
+use crate::{
+    assets::{listed, store},
+    plant::{Plant, start},
+};
+
+/// A storage that reports each try, and then does what the test says.
+struct Gate {
+    tries: Sender<(u64, usize)>,
+    outcomes: Receiver<bool>,
+}
+
+impl Storage for Gate {
+    fn recover(&mut self) -> Result<Option<Recovered>, StorageError> {
+        Ok(Some(Recovered::new(77)))
+    }
+
+    fn commit(&mut self, commit: &Commit) -> Result<(), StorageError> {
+        self.tries.send((commit.first_sequence(), commit.records().len())).ok();
+        if self.outcomes.recv().unwrap_or(true) { Ok(()) } else { Err(StorageError::new("the disk is full")) }
+    }
+}
+
+/// The sender is dropped before the plant, which lets its last commit through.
+fn gated() -> (Plant, Receiver<(u64, usize)>, Sender<bool>) {
+    let ((tries, tried), (decide, outcomes)) = (channel(), channel());
+    decide.send(true).unwrap();
+    let plant = Plant::with("", |builder| builder.with_storage(Gate { tries, outcomes }));
+    assert_eq!(tried.recv().unwrap(), (1, plant.agent.last_sequence() as usize));
+    (plant, tried, decide)
+}
+
+#[tokio::test]
+async fn nothing_is_visible_before_its_commit_and_what_comes_meanwhile_is_grouped_5_11_3() {
+    let (plant, tried, decide) = gated();
+    let next = plant.agent.last_sequence() + 1;
+    plant.set("pos", 1);
+    assert_eq!(tried.recv().unwrap(), (next, 1));
+    plant.set("pos", 2);
+    store(&plant, "a", "Gauge");
+    assert_eq!((plant.now("pos"), listed(&plant, AssetQuery::new()).len()), (vec!["UNAVAILABLE".into()], 0));
+
+    decide.send(true).unwrap();
+    assert_eq!(tried.recv().unwrap(), (next + 1, 3));
+    assert_eq!(plant.now("pos"), ["1"]);
+    decide.send(true).unwrap();
+    plant.agent.committed().await;
+    assert_eq!(
+        (plant.now("pos"), listed(&plant, AssetQuery::new()).len(), plant.agent.instance_id()),
+        (vec!["2".into()], 1, 77)
+    );
+}
+
+#[tokio::test]
+async fn a_failing_commit_is_reported_holds_sources_back_and_is_tried_again() {
+    let (plant, tried, decide) = gated();
+    plant.set("pos", -1);
+    let first_try = tried.recv().unwrap();
+    decide.send(false).unwrap();
+    assert_eq!(tried.recv().unwrap(), first_try);
+    assert_eq!(plant.agent.statistics().storage_error(), Some("the disk is full"));
+
+    let (mut batch, position) = (Batch::new(), plant.source.data_item("pos").unwrap());
+    (0..40_000).for_each(|step| batch.push(position, start(), step));
+    assert_eq!(plant.source.send(&mut batch), []);
+    tokio::select! {
+        biased;
+        () = plant.agent.ready() => panic!("sources were not held back"),
+        () = std::future::ready(()) => assert_eq!(plant.now("pos"), ["UNAVAILABLE"]),
+    }
+
+    drop(decide);
+    plant.agent.ready().await;
+    plant.agent.committed().await;
+    assert_eq!((plant.now("pos"), plant.agent.statistics().storage_error()), (vec!["39999".into()], None));
+}
+
+#[test]
+fn closing_commits_what_is_pending() {
+    let (plant, _tried, decide) = gated();
+    drop(decide);
+    (0..100).for_each(|step| plant.set("pos", step));
+    plant.agent.close();
+    assert_eq!(plant.history("pos").len(), 100);
+}
