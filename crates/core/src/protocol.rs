@@ -22,8 +22,6 @@ pub enum Rule {
     AssetRemoved,
     /// `Streams` may be empty. Before, it needs a `DeviceStream` (Part 1 §5.10).
     EmptyStreams,
-    /// Observations have `compositionId` and `resetTriggered`.
-    CompositionsAndResets,
     /// Data items can be `discrete`, so one asset can be announced twice in a row.
     Discrete,
     /// The agent describes itself as a device.
@@ -54,7 +52,7 @@ impl Rule {
             | Self::LongHeaderVersion
             | Self::NamelessComponentStreams
             | Self::AssetRemoved => Version::V1_3,
-            Self::EmptyStreams | Self::CompositionsAndResets => Version::V1_4,
+            Self::EmptyStreams => Version::V1_4,
             Self::Discrete => Version::V1_5,
             Self::AgentDevice | Self::ModelChangeTime => Version::V1_7,
             Self::AssetCountItem => Version::V2_0,

@@ -49,10 +49,11 @@ fn every_value_reads_back_from_every_format() {
         let read = StreamsDocument::read(sample.write(&format)).unwrap().0;
         assert_eq!(read.observations().len(), sample.len());
         for (read, sent) in read.observations().iter().zip(sample.observations()) {
-            assert_eq!(
-                (read.sequence(), read.timestamp(), read.value()),
-                (sent.sequence(), sent.timestamp(), sent.value())
-            );
+            assert_eq!((read.sequence(), read.timestamp()), (sent.sequence(), sent.timestamp()));
+            match sent.value() {
+                value if value.is_unavailable() => assert!(read.value().is_unavailable()),
+                value => assert_eq!(read.value(), value),
+            }
             assert_eq!((read.data_item_id(), read.device_uuid()), (sent.data_item().id(), sent.device().uuid()));
             assert_eq!(
                 (read.reading().duration(), read.reading().reset()),

@@ -34,6 +34,7 @@ mod with_json {
     /// become attributes of the root.
     pub fn read_document(text: &str, shape: &dyn Shape) -> Result<Element, ReadError> {
         let document = parse(text)?;
+        check_widths(&document)?;
         let members = || document.as_object().into_iter().flatten();
         let root = members().find(|(name, _)| DocumentKind::from_root(name).is_some());
         match root.or_else(|| members().find(|(name, value)| is_element(name) && value.is_object())) {
@@ -41,6 +42,19 @@ mod with_json {
             None => Err(Diagnostic::error("wrong-document", "this JSON has no root such as `MTConnectDevices`")
                 .with_hint("only the reference agent's JSON versions 1 and 2 are read")
                 .into()),
+        }
+    }
+
+    /// Attributes are limited as in XML, since each is compared with those before it.
+    fn check_widths(value: &Value) -> Result<(), ReadError> {
+        match value {
+            Value::Object(members) if members.keys().filter(|name| !is_element(name)).count() > xml::MOST_NAMES => {
+                let message = format!("an element has more than {} attributes", xml::MOST_NAMES);
+                Err(Diagnostic::error("too-large", message).into())
+            }
+            Value::Object(members) => members.values().try_for_each(check_widths),
+            Value::Array(items) => items.iter().try_for_each(check_widths),
+            _ => Ok(()),
         }
     }
 

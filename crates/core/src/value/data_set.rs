@@ -58,6 +58,14 @@ impl DataSet {
 
     /// Applies a change: its entries replace those here, rows whole, and its removals take them out.
     pub fn merge(&mut self, change: &Self) {
+        if change.len() <= 4 {
+            // Moving entries along is much cheaper than comparing them all again.
+            return change.iter().for_each(|(key, entry)| match (entry, self.position(key)) {
+                (Entry::Removed, Ok(at)) => drop(Arc::make_mut(&mut self.0).remove(at)),
+                (Entry::Removed, Err(_)) => {}
+                _ => self.insert(key.clone(), entry.clone()),
+            });
+        }
         let (entries, mut removed) = (Arc::make_mut(&mut self.0), false);
         let known = entries.len();
         for (key, entry) in change.iter() {

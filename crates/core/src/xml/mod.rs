@@ -35,6 +35,9 @@ use crate::{Diagnostic, ReadError};
 
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
+/// Attributes on one element, and prefixes in scope. Both are searched in order, so this bounds the cost.
+pub(crate) const MOST_NAMES: usize = 256;
+
 /// The most that a reader accepts. Entities are never expanded, and nothing outside the text is ever read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {

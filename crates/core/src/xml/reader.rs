@@ -8,13 +8,10 @@ use quick_xml::{
 };
 
 use super::{
-    Element, Limits, Name, Node, clean, is_name,
+    Element, Limits, MOST_NAMES, Name, Node, clean, is_name,
     name::{split, stand_in},
 };
 use crate::{Diagnostic, DocumentKind, Location, Locator, ReadError, Text, Version, text::excerpt};
-
-/// Attributes on one element, and prefixes in scope. Both are searched in order, so this bounds the cost.
-const MOST_NAMES: usize = 256;
 
 /// A pull reader that resolves namespaces, joins text, enforces [`Limits`] and locates every mistake.
 ///

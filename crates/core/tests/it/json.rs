@@ -121,3 +121,13 @@ proptest! {
         prop_assert_eq!(written(|out| json::indent(out, value.to_string().as_bytes())), format!("{value:#}\n"));
     }
 }
+
+#[test]
+fn an_object_with_more_attributes_than_xml_allows_is_refused() {
+    let read = |count: usize| {
+        let members: Vec<_> = (0..count).map(|index| format!(r#""a{index}":1"#)).collect();
+        mtconnect_core::ErrorDocument::read(format!(r#"{{"MTConnectError":{{"Header":{{{}}}}}}}"#, members.join(",")))
+    };
+    assert!(read(256).is_ok());
+    assert_eq!(read(257).unwrap_err().diagnostic().code(), "too-large");
+}
