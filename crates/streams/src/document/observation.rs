@@ -122,10 +122,13 @@ impl Observation {
 
     /// The type of its data item, such as `POSITION`, as its element or a condition's `type` gives it.
     pub fn data_item_type(&self) -> Text {
-        match &self.item.element {
-            Some(name) => vocabulary::type_of_observation(name.qualified()),
-            None => self.item.condition_type.clone(),
-        }
+        let Some(element) = self.item.element.as_ref().map(Name::qualified) else {
+            return self.item.condition_type.clone();
+        };
+        // Text is no table, whatever a vendor calls it.
+        let table = (!matches!(self.value(), Value::Text(_))).then_some("Table");
+        let mut suffixes = ["TimeSeries", "DataSet", "Discrete"].into_iter().chain(table);
+        vocabulary::type_of_observation(suffixes.find_map(|suffix| element.strip_suffix(suffix)).unwrap_or(element))
     }
 
     /// Whether it stands under `Samples`, `Events` or `Condition`.

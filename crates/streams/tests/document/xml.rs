@@ -38,6 +38,15 @@ fn every_kind_of_value_is_typed_and_in_sequence_order() {
 }
 
 #[test]
+fn a_type_does_not_include_the_representation() {
+    let (document, _) = read(EVERY_KIND);
+    assert_eq!(
+        [3, 6, 7].map(|at| document.observations()[at].data_item_type()),
+        ["POSITION", "VARIABLE", "WORK_OFFSET"]
+    );
+}
+
+#[test]
 fn an_observation_that_breaks_a_rule_is_kept_and_located() {
     let (document, diagnostics) = read(
         r#"<Samples><Load dataItemId="l" sequence="3" @>7,5</Load>
@@ -73,7 +82,7 @@ fn vendors_elements_and_attributes_survive() {
     );
     let table = &document.observations()[0];
     assert_eq!((table.element_name(), table.namespace()), ("x:RotaryTable", Some("urn:example.com:Streams")));
-    assert_eq!(table.value(), &Value::from("LOCKED"));
+    assert_eq!((table.value(), table.data_item_type()), (&Value::from("LOCKED"), "x:ROTARY_TABLE".into()));
     let attributes: Vec<_> = table.extension_attributes().map(|(name, value)| (name.qualified(), value)).collect();
     assert_eq!(attributes, [("x:zone", "2")]);
     assert_eq!(table.extensions()[0].text(), "oiled");
