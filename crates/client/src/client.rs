@@ -117,7 +117,9 @@ impl Client {
         let exchange = async {
             let reply = self.fetch(endpoint, &request).await?;
             // Assets have no route by id below a device, and only the agent knows whether the URL ends in one.
-            let unrouted = |error: Error| error.code() != Some(&ErrorCode::AssetNotFound);
+            let unrouted = |error: Error| {
+                matches!(error.status(), Some(200 | 400 | 404)) && error.code() != Some(&ErrorCode::AssetNotFound)
+            };
             match endpoint.parent().filter(|_| request.by_asset_id && reply.to_assets().is_err_and(unrouted)) {
                 Some(parent) => self.fetch(&parent, &request).await,
                 None => Ok(reply),

@@ -44,7 +44,14 @@ impl Connector {
         socket.set_nodelay(true).map_err(refuse)?;
         #[cfg(feature = "tls")]
         if let Some((connector, name)) = &self.tls {
-            let socket = connector.connect(name.clone(), socket).await.map_err(|error| io_failure(&error))?;
+            let socket = connector.connect(name.clone(), socket).await.map_err(|error| match io_failure(&error) {
+                // A restarting agent looks the same, so this is worth trying again.
+                closed if closed.is_link() => Error::new(
+                    ErrorKind::Closed,
+                    "the connection ended in the TLS handshake; does the agent speak plain http?",
+                ),
+                other => other,
+            })?;
             return Connection::over(Box::new(socket)).await;
         }
         Connection::over(Box::new(socket)).await

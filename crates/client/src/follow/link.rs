@@ -44,12 +44,11 @@ impl Link {
             _ if error.code() == Some(&ErrorCode::InternalError) => false,
             _ => !matches!(error.status(), Some(408 | 429 | 500..)),
         };
-        let mut told = Vec::new();
+        let mut told = Vec::from_iter(lasting.then(|| Err(error.clone())));
         if self.connected == Some(true) || (self.connected.is_none() && !lasting) {
             self.connected = Some(false);
-            told.push(Ok(Event::Disconnected(error.clone())));
+            told.push(Ok(Event::Disconnected(error)));
         }
-        told.extend(lasting.then_some(Err(error)));
         self.failures = self.failures.saturating_add(1);
         (told, doubled(options.backoff, self.failures))
     }
@@ -61,6 +60,11 @@ impl Link {
     /// Streaming has proved to work, or its failures turn out to be those of the whole link.
     pub fn trust_streams(&mut self) {
         (self.failed_streams, self.polling_spells, self.polling_until) = (0, 0, None);
+    }
+
+    /// A gap, a restart or a new model explains why the last stream failed, and polling would not have helped.
+    pub fn excuse_stream(&mut self) {
+        self.failed_streams = 0;
     }
 
     pub fn is_polling(&self) -> bool {

@@ -378,6 +378,7 @@ impl Machine {
         if self.options.assets {
             staged.want_all_assets(&self.options);
         }
+        self.link.excuse_stream();
         self.doubts = 0;
         if self.just_remodelled {
             self.begin(Task::Sample)

@@ -49,7 +49,7 @@ fn a_bare_sequence_number_takes_whatever_instance_runs() {
     let from = |sequence| Simulation::new(Agent::new(3), FollowOptions::new().with_from(sequence)).run(0);
     assert_eq!(from(0), ["Connected", "[1, 2, 3]"]);
     assert_eq!(from(3), ["Connected", "[3]"]);
-    assert_eq!(from(9).last().unwrap(), "Failed OUT_OF_RANGE");
+    assert_eq!(from(9), ["Connected", "Failed OUT_OF_RANGE", "Disconnected Refused"]);
 }
 
 #[test]
@@ -60,6 +60,15 @@ fn a_gap_is_told_whether_or_not_the_agent_admits_it_5_11_1() {
         assert_eq!(simulation.run(0).concat().matches([',', ']']).count(), 64);
         simulation.agent.last += 65;
         assert_eq!(simulation.run(0), ["Gap { first: 70, last: 134 }", "Snapshot [134] next 135"]);
+    }
+}
+
+#[test]
+fn falling_behind_again_and_again_is_no_reason_to_poll() {
+    let mut simulation = following(FollowOptions::new());
+    for _ in 0..5 {
+        simulation.agent.last += 100;
+        assert!(matches!(simulation.events(0)[..], [Ok(Event::Gap { .. }), Ok(Event::Snapshot(_))]));
     }
 }
 

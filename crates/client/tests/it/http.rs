@@ -109,6 +109,18 @@ async fn gzip_is_unpacked_within_the_limit() {
 }
 
 #[tokio::test]
+async fn endless_gzip_is_refused_whether_it_unpacks_to_much_or_to_nothing() {
+    for member in [gzip(&[b' '; 1 << 20]), gzip(b"").repeat(100)] {
+        let server = Server::new(move |_, out| {
+            out.write_all(b"HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n\r\n")?;
+            std::iter::repeat(&member).try_for_each(|member| out.write_all(member))
+        });
+        let client = Client::builder(&server.address).max_reply_size(10_000).build().unwrap();
+        assert_eq!(client.probe().await.unwrap_err().kind(), ErrorKind::TooLarge);
+    }
+}
+
+#[tokio::test]
 async fn logins_are_sent_and_never_shown() {
     let server = Server::new(|_, out| reply(out, "401 Unauthorized", ""));
     let url = format!("http://ann:s3cret%21@{}/?key=s3cret", server.address);
