@@ -1,0 +1,121 @@
+use std::{env, path::PathBuf, time::Duration};
+
+use clap::{Parser, ValueEnum};
+use mtconnect_cli::{Failure, read_file};
+use mtconnect_client::{Client, FollowOptions, Position, Tls};
+
+/// Follows an MTConnect agent without loss: a live table, or one record for each observation.
+///
+/// Gaps, restarts and lost links are reported on standard error.
+#[derive(Parser)]
+#[command(
+    name = "mtc-watch",
+    after_help = "Examples:
+  mtc-watch localhost:5000 --path '//Axes'
+  mtc-watch localhost:5000 --format csv --state mill.state >> mill.csv
+
+The password for --user comes from MTC_PASSWORD, and a bearer token from MTC_TOKEN."
+)]
+pub struct Options {
+    /// The agent, such as http://mill:5000
+    url: String,
+    /// Follow only the data items that this selects
+    #[arg(long, value_name = "XPATH")]
+    path: Option<String>,
+    /// Follow only the device with this name or uuid
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// What to print [default: table on a terminal, otherwise jsonl]
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// Start at this sequence number rather than with the current state; 0 is the oldest held
+    #[arg(long, value_name = "SEQUENCE")]
+    from: Option<u64>,
+    /// Keep the position in this file, and resume from it in place of --from
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+    /// Stop when the agent has nothing newer
+    #[arg(long)]
+    pub once: bool,
+    /// Keep trying if the agent does not answer at the start
+    #[arg(long)]
+    pub wait: bool,
+
+    /// The least time between two batches
+    #[arg(long, value_name = "MS", default_value_t = 100, help_heading = "Link")]
+    interval: u64,
+    /// How often a silent agent must show that it is there
+    #[arg(long, value_name = "MS", default_value_t = 10_000, help_heading = "Link")]
+    heartbeat: u64,
+    /// The longest that a request may take
+    #[arg(long, value_name = "MS", default_value_t = 30_000, help_heading = "Link")]
+    timeout: u64,
+    /// Poll, and never ask for a stream
+    #[arg(long, help_heading = "Link")]
+    poll: bool,
+
+    /// Log in as this user
+    #[arg(long, value_name = "NAME", help_heading = "Login and TLS")]
+    user: Option<String>,
+    /// Trust this PEM certificate in place of the system's roots
+    #[arg(long, value_name = "FILE", help_heading = "Login and TLS")]
+    ca: Option<PathBuf>,
+    /// Show this PEM client certificate
+    #[arg(long, value_name = "FILE", help_heading = "Login and TLS")]
+    cert: Option<PathBuf>,
+    /// The client certificate's key [default: the certificate's file]
+    #[arg(long, value_name = "FILE", requires = "cert", help_heading = "Login and TLS")]
+    key: Option<PathBuf>,
+    /// Accept any certificate, so that anyone on the way can pose as the agent
+    #[arg(long, conflicts_with = "ca", help_heading = "Login and TLS")]
+    insecure: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// The latest values, redrawn; into a pipe, a line for each observation
+    Table,
+    /// A JSON object on each line
+    Jsonl,
+    /// A row for each observation
+    Csv,
+}
+
+impl Options {
+    pub fn client(&self) -> Result<Client, Failure> {
+        let mut tls = if self.insecure { Tls::new().dangerously_without_verification() } else { Tls::new() };
+        if let Some(ca) = &self.ca {
+            tls = tls.with_ca_pem(read_file(ca)?);
+        }
+        if let Some(cert) = &self.cert {
+            tls = tls.with_identity_pem(read_file(cert)?, read_file(self.key.as_ref().unwrap_or(cert))?);
+        }
+        let builder = Client::builder(&self.url).timeout(Duration::from_millis(self.timeout)).tls(tls);
+        let builder = match (&self.user, env::var("MTC_TOKEN")) {
+            (Some(user), _) => builder
+                .basic_login(user, &env::var("MTC_PASSWORD").map_err(|_| "--user needs the password in MTC_PASSWORD")?),
+            (None, Ok(token)) if !token.is_empty() => builder.bearer_login(&token),
+            (None, _) => builder,
+        };
+        Ok(builder.build()?)
+    }
+
+    pub fn following(&self, saved: Option<Position>) -> FollowOptions {
+        let mut options = FollowOptions::new()
+            .with_interval(Duration::from_millis(self.interval))
+            .with_poll_interval(Duration::from_millis(self.interval.max(100)))
+            .with_heartbeat(Duration::from_millis(self.heartbeat))
+            .with_streaming(!self.poll && !self.once);
+        if let Some(path) = &self.path {
+            options = options.with_path(path);
+        }
+        if let Some(device) = &self.device {
+            options = options.with_device(device);
+        }
+        match (saved, self.from) {
+            (Some(position), _) => options.with_position(position),
+            (None, Some(sequence)) => options.with_from(sequence),
+            (None, None) => options,
+        }
+    }
+}
