@@ -2,31 +2,37 @@ use std::sync::{Arc, OnceLock};
 
 use mtconnect_core::{
     Diagnostic, ReadError, Rule, Text, Timestamp, Version,
-    xml::{self, Element, Node, Reader, Tag, Writer},
+    xml::{self, Writer},
 };
+use mtconnect_cutting_tool::{self as tool, CuttingTool, CuttingToolArchetype, Entry, Form, Stamp};
+use twox_hash::XxHash3_128;
 
-use crate::{UpdateError, document, update};
+use crate::{AssetsDocument, UpdateError, update};
 
 /// One asset of any type. A clone shares its content.
 #[derive(Clone, Debug)]
 pub struct Asset {
-    content: Arc<Element>,
+    content: Arc<Entry>,
     hash: OnceLock<Text>,
 }
 
 impl Asset {
     /// Reads one bare asset, or a document that holds exactly one, and gives the rules that it breaks.
+    ///
+    /// An agent sets `assetId`, `timestamp` and `deviceUuid` on what it is sent, so their absence is not reported.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<(Self, Vec<Diagnostic>), ReadError> {
         Self::read_with(bytes, xml::Limits::default())
     }
 
     /// Reads as [`read`](Self::read) does, within other limits.
     pub fn read_with(bytes: impl AsRef<[u8]>, limits: xml::Limits) -> Result<(Self, Vec<Diagnostic>), ReadError> {
-        let mut found = document::read(bytes.as_ref(), limits)?;
-        match (found.assets.len(), found.assets.pop()) {
-            (1, Some(asset)) => Ok((asset, found.diagnostics)),
-            (count, _) => {
-                let message = format!("the document holds {count} assets, where one was expected");
+        let (document, mut diagnostics) = AssetsDocument::read_with(bytes, limits)?;
+        let set_later = [tool::Rule::MissingIdentity.code(), tool::Rule::MissingDevice.code()];
+        diagnostics.retain(|each| !set_later.contains(&each.code()));
+        match document.assets() {
+            [asset] => Ok((Self::clone(asset), diagnostics)),
+            all => {
+                let message = format!("the document holds {} assets, where one was expected", all.len());
                 Err(Diagnostic::error("wrong-document", message).with_hint("send each asset on its own").into())
             }
         }
@@ -34,82 +40,84 @@ impl Asset {
 
     /// Its `assetId`, or nothing if it has none.
     pub fn id(&self) -> &str {
-        self.content.attribute("assetId").unwrap_or_default()
+        self.content.asset_id().unwrap_or_default()
     }
 
     /// The name of its element, such as `CuttingTool`.
     pub fn asset_type(&self) -> &str {
-        self.content.name().qualified()
+        self.content.asset_type()
     }
 
     /// The device that it belongs to.
     pub fn device_uuid(&self) -> Option<&str> {
-        self.content.attribute("deviceUuid")
+        self.content.device_uuid()
     }
 
     /// When it last changed.
     pub fn timestamp(&self) -> Option<Timestamp> {
-        self.content.attribute("timestamp")?.trim().parse().ok()
+        self.content.timestamp()
     }
 
     /// Whether it has left its device.
     pub fn is_removed(&self) -> bool {
-        matches!(self.content.attribute("removed").map(str::trim), Some("true" | "1"))
+        self.content.is_removed()
+    }
+
+    /// The tool, if it is a `CuttingTool`.
+    pub fn as_cutting_tool(&self) -> Option<&CuttingTool> {
+        if let Entry::Tool(tool) = &*self.content { Some(tool) } else { None }
+    }
+
+    /// The archetype, if it is a `CuttingToolArchetype`.
+    pub fn as_cutting_tool_archetype(&self) -> Option<&CuttingToolArchetype> {
+        if let Entry::Archetype(archetype) = &*self.content { Some(archetype) } else { None }
     }
 
     /// A digest of all but `timestamp` and `removed`, which documents carry from 2.2. It shows change, and is no
     /// proof against forgery. A `hash` that was read is not kept.
     pub fn hash(&self) -> Text {
-        let digest = || {
-            let mut writer = Writer::new(false);
-            write_element(&mut writer, &self.content, &["timestamp", "removed"], None);
-            format!("{:032x}", twox_hash::XxHash3_128::oneshot(&writer.into_bytes())).into()
-        };
+        let digest = || format!("{:032x}", XxHash3_128::oneshot(self.written(Form::undated()).as_bytes())).into();
         self.hash.get_or_init(digest).clone()
     }
 
     /// Sets its `assetId`.
     #[must_use]
-    pub fn with_id(mut self, id: impl Into<Text>) -> Self {
-        self.edit().set_attribute("assetId", id);
-        self
+    pub fn with_id(self, id: impl Into<Text>) -> Self {
+        self.stamped(Stamp::AssetId(id.into()))
     }
 
     /// Sets the device that it belongs to.
     #[must_use]
-    pub fn with_device_uuid(mut self, uuid: impl Into<Text>) -> Self {
-        self.edit().set_attribute("deviceUuid", uuid);
-        self
+    pub fn with_device_uuid(self, uuid: impl Into<Text>) -> Self {
+        self.stamped(Stamp::DeviceUuid(uuid.into()))
     }
 
     /// Sets when it last changed.
     #[must_use]
-    pub fn with_timestamp(mut self, timestamp: Timestamp) -> Self {
-        self.edit().set_attribute("timestamp", timestamp.to_string());
-        self
+    pub fn with_timestamp(self, timestamp: Timestamp) -> Self {
+        self.stamped(Stamp::Timestamp(timestamp))
     }
 
     /// Marks it as removed, or as present.
     #[must_use]
-    pub fn with_removed(mut self, removed: bool) -> Self {
-        if removed {
-            self.edit().set_attribute("removed", "true");
-        } else {
-            self.edit().remove_attribute("removed");
-        }
-        self
+    pub fn with_removed(self, removed: bool) -> Self {
+        self.stamped(Stamp::Removed(removed))
     }
 
     /// About how many bytes of memory it holds.
     pub fn heap_size(&self) -> usize {
-        size_of::<Element>() + element_size(&self.content)
+        // An element costs about as much as two tags are charged here, and an attribute has a name and a value.
+        let cost = |byte| match byte {
+            b'<' => 128,
+            b'=' => 40,
+            _ => 1,
+        };
+        size_of::<Entry>() + self.to_xml().bytes().map(cost).sum::<usize>()
     }
 
     /// The asset as XML that stands alone, belongs to no version, and reads back equal.
     pub fn to_xml(&self) -> String {
-        let mut writer = Writer::new(false);
-        write_element(&mut writer, &self.content, &[], None);
-        writer.finish()
+        self.written(Form::default())
     }
 
     /// The asset with new values, as `@UPDATE_ASSET@` gives them, and the rules that they newly break.
@@ -121,29 +129,25 @@ impl Asset {
     /// | `ToolLife@type=MINUTES` | the text of the element with that attribute |
     /// | `CuttingDiameter@indices=1-4` | the text of that element in a cutting item |
     ///
-    /// If one key names nothing, nothing changes.
+    /// A tool gains a measurement, or an element of text, that it lacked. If one key names nothing, nothing changes.
     pub fn updated(&self, changes: &[(&str, &str)]) -> Result<(Self, Vec<Diagnostic>), UpdateError> {
         update::apply(self, changes)
     }
 
-    pub(crate) fn from_reader<'a>(
-        reader: &mut Reader<'a>,
-        tag: &Tag<'a>,
-        _diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<Self, ReadError> {
-        let mut element = reader.element(tag)?;
-        element.remove_attribute("hash");
-        Ok(Self { content: Arc::new(element), hash: OnceLock::new() })
-    }
-
     pub(crate) fn write(&self, writer: &mut Writer, version: Version) {
         let hash = version.has(Rule::Hashes).then(|| self.hash());
-        write_element(writer, &self.content, &[], hash.as_deref());
+        self.content.write(writer, Form::served(version).with_hash(hash.as_deref()));
     }
 
-    fn edit(&mut self) -> &mut Element {
-        self.hash.take();
-        Arc::make_mut(&mut self.content)
+    fn written(&self, form: Form<'_>) -> String {
+        let mut writer = Writer::new(false);
+        self.content.write(&mut writer, form);
+        writer.finish()
+    }
+
+    fn stamped(mut self, stamp: Stamp) -> Self {
+        Arc::make_mut(&mut self.content).stamp(stamp);
+        Self { content: self.content, hash: OnceLock::new() }
     }
 }
 
@@ -153,26 +157,21 @@ impl PartialEq for Asset {
     }
 }
 
-fn write_element(writer: &mut Writer, element: &Element, without: &[&str], hash: Option<&str>) {
-    writer.open_name(element.name());
-    for (name, value) in element.attributes().filter(|(name, _)| !without.contains(&name.qualified())) {
-        writer.attribute_name(name, value);
+impl From<Entry> for Asset {
+    fn from(mut entry: Entry) -> Self {
+        entry.stamp(Stamp::NoHash);
+        Self { content: Arc::new(entry), hash: OnceLock::new() }
     }
-    writer.optional("hash", hash);
-    for (prefix, namespace) in element.declarations() {
-        writer.declare(prefix, namespace);
-    }
-    writer.nodes(element.nodes());
-    writer.close();
 }
 
-fn element_size(element: &Element) -> usize {
-    let attributes =
-        element.attributes().map(|(name, value)| size_of::<(xml::Name, Text)>() + name.qualified().len() + value.len());
-    let nodes = element.nodes().iter().map(|node| match node {
-        Node::Element(child) => element_size(child),
-        Node::Text(text) => text.heap_size(),
-        _ => 0,
-    });
-    element.name().qualified().len() + size_of_val(element.nodes()) + attributes.chain(nodes).sum::<usize>()
+impl From<CuttingTool> for Asset {
+    fn from(tool: CuttingTool) -> Self {
+        Entry::from(tool).into()
+    }
+}
+
+impl From<CuttingToolArchetype> for Asset {
+    fn from(archetype: CuttingToolArchetype) -> Self {
+        Entry::from(archetype).into()
+    }
 }

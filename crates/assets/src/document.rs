@@ -1,10 +1,7 @@
 use std::sync::Arc;
 
-use mtconnect_core::{
-    Diagnostic, DocumentKind, Format, Header, ReadError, Version, encoding,
-    json::is_json,
-    xml::{self, Reader},
-};
+use mtconnect_core::{Diagnostic, DocumentKind, Format, Header, ReadError, Version, encoding, json::is_json, xml};
+use mtconnect_cutting_tool::{Rule, ToolDocument};
 
 use crate::{Asset, json};
 
@@ -31,12 +28,12 @@ impl AssetsDocument {
 
     /// Reads as [`read`](Self::read) does, within other limits.
     pub fn read_with(bytes: impl AsRef<[u8]>, limits: xml::Limits) -> Result<(Self, Vec<Diagnostic>), ReadError> {
-        let Found { header, assets, version, diagnostics } = read(bytes.as_ref(), limits)?;
-        let header = header.unwrap_or_else(|| {
-            let present = assets.iter().filter(|asset| !asset.is_removed()).count();
-            Header::default().with_asset_buffer_size(assets.len().max(1) as u64).with_asset_count(present as u64)
-        });
-        Ok((Self { header, assets: assets.into_iter().map(Arc::new).collect(), version }, diagnostics))
+        limits.check_size(bytes.as_ref().len())?;
+        let text = encoding::decode(bytes.as_ref());
+        let (mut read, diagnostics) =
+            if is_json(&text) { read_json(&text, limits)? } else { ToolDocument::read_with(&*text, limits)? };
+        let assets = read.entries_mut().drain(..).map(|entry| Arc::new(entry.into())).collect();
+        Ok((Self { header: read.header().clone(), assets, version: read.version() }, diagnostics))
     }
 
     /// Its header.
@@ -74,47 +71,10 @@ impl AssetsDocument {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Found {
-    pub header: Option<Header>,
-    pub assets: Vec<Asset>,
-    pub version: Option<Version>,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-pub(crate) fn read(bytes: &[u8], limits: xml::Limits) -> Result<Found, ReadError> {
-    limits.check_size(bytes.len())?;
-    let text = encoding::decode(bytes);
-    if !is_json(&text) {
-        return read_xml(&text, limits);
-    }
-    // A place in the XML that the JSON stands for would mislead.
-    let found = read_xml(&json::to_xml(&text)?, limits.with_size(usize::MAX));
-    let mut found = found.map_err(|error| error.diagnostic().clone().at(None))?;
-    found.diagnostics = found.diagnostics.into_iter().map(|each| each.at(None)).collect();
-    Ok(found)
-}
-
-fn read_xml(text: &str, limits: xml::Limits) -> Result<Found, ReadError> {
-    let (mut reader, mut found) = (Reader::new(text, limits), Found::default());
-    let root = reader.root()?;
-    match DocumentKind::from_root(root.local()) {
-        None => found.assets.push(Asset::from_reader(&mut reader, &root, &mut found.diagnostics)?),
-        Some(DocumentKind::Assets) => {
-            while let Some(part) = reader.child()? {
-                match part.local() {
-                    "Header" => found.header = Some(Header::from_element(&reader.element(&part)?)),
-                    "Assets" => {
-                        while let Some(tag) = reader.child()? {
-                            found.assets.push(Asset::from_reader(&mut reader, &tag, &mut found.diagnostics)?);
-                        }
-                    }
-                    _ => found.assets.push(Asset::from_reader(&mut reader, &part, &mut found.diagnostics)?),
-                }
-            }
-        }
-        Some(_) => return Err(DocumentKind::Assets.unexpected(root.local()).at(reader.locate(root.offset())).into()),
-    }
-    reader.finish()?;
-    Ok(Found { version: reader.version(), ..found })
+/// Reads JSON as the XML that it stands for, where places and the order of members mean nothing.
+fn read_json(text: &str, limits: xml::Limits) -> Result<(ToolDocument, Vec<Diagnostic>), ReadError> {
+    let read = ToolDocument::read_with(json::to_xml(text)?, limits.with_size(usize::MAX));
+    let (document, diagnostics) = read.map_err(|error| error.diagnostic().clone().at(None))?;
+    let meant = diagnostics.into_iter().filter(|each| each.code() != Rule::ElementOrder.code());
+    Ok((document, meant.map(|each| each.at(None)).collect()))
 }

@@ -7,6 +7,8 @@ use mtconnect_core::{
     xml::{Element, Limits, Node},
 };
 
+use mtconnect_cutting_tool::{MeasurementType, Rule};
+
 use crate::Asset;
 
 /// Why an update changed nothing.
@@ -56,13 +58,19 @@ pub(crate) fn apply(asset: &Asset, changes: &[(&str, &str)]) -> Result<(Asset, V
     let (before, limits) = (asset.to_xml(), Limits::default().with_depth(usize::MAX));
     let mut root = Element::read(&before, limits)?;
     for (key, value) in changes {
-        set(&mut root, &Key::parse(key)?, value.trim())?;
+        let key = Key::parse(key)?;
+        if asset.as_cutting_tool().is_some() || asset.as_cutting_tool_archetype().is_some() {
+            set_in_tool(&mut root, key, value.trim())?;
+        } else {
+            set(&mut root, &key, value.trim())?;
+        }
     }
     let (updated, mut diagnostics) = Asset::read_with(root.to_string(), limits)?;
     if !diagnostics.is_empty() {
         let old = Asset::read_with(before, limits)?.1;
         let old: HashSet<_> = old.iter().map(Diagnostic::message).collect();
-        diagnostics.retain(|each| !old.contains(each.message()));
+        // What was added at the end is written in its place.
+        diagnostics.retain(|each| !old.contains(each.message()) && each.code() != Rule::ElementOrder.code());
     }
     Ok((updated, diagnostics.into_iter().map(|each| each.at(None)).collect()))
 }
@@ -93,13 +101,57 @@ impl<'a> Key<'a> {
             let unmet = wanted.iter().filter(|(attribute, value)| child.attribute(attribute) != Some(value));
             let unmet: Vec<_> = unmet.copied().collect();
             path.push(at);
-            if unmet.is_empty() && (child.local() == self.name || child.name().qualified() == self.name) {
+            if unmet.is_empty() && child.name().qualified() == self.name {
                 found.push(path.clone());
             }
             self.find(child, &unmet, path, found);
             path.pop();
         }
     }
+}
+
+/// Sets an element of a tool, and adds it first if it needs no attribute that a key cannot give.
+fn set_in_tool(root: &mut Element, key: Key<'_>, value: &str) -> Result<(), UpdateError> {
+    let measurement = MeasurementType::from_element(key.name);
+    let key = Key { name: if key.name == "CuttingToolLife" { "ToolLife" } else { measurement.as_str() }, ..key };
+    let (name, in_item) = match key.selectors[..] {
+        [] => (key.name, None),
+        [("indices", indices)] => (key.name, Some(indices)),
+        _ => return set(root, &key, value),
+    };
+    let addable = match name {
+        "CutterStatus" | "ProgramToolGroup" => true,
+        "Description" | "Locus" => in_item.is_some(),
+        "ProgramToolNumber" | "ConnectionCodeMachineSide" | "ReconditionCount" => in_item.is_none(),
+        _ if in_item.is_some() => measurement.is_for_items(),
+        _ => measurement.is_for_tools(),
+    };
+    if name == "Description" && in_item.is_none() {
+        child_or_new(root, name);
+    } else if addable {
+        let cycle = child_or_new(root, "CuttingToolLifeCycle");
+        let owner = match in_item {
+            None => Some(cycle),
+            indices => {
+                let mut items = cycle.elements_mut().flat_map(Element::elements_mut);
+                items.find(|item| item.local() == "CuttingItem" && item.attribute("indices") == indices)
+            }
+        };
+        match owner {
+            Some(owner) if measurement.units().is_some() => child_or_new(child_or_new(owner, "Measurements"), name),
+            Some(owner) => child_or_new(owner, name),
+            None => return set(root, &key, value),
+        };
+    }
+    set(root, &key, value)
+}
+
+fn child_or_new<'a>(parent: &'a mut Element, name: &str) -> &'a mut Element {
+    let is_it = |child: &Element| child.name().is_standard() && child.local() == name;
+    if !parent.elements().any(is_it) {
+        parent.push(Element::new(name));
+    }
+    parent.elements_mut().find(|child| is_it(child)).expect("it was just added")
 }
 
 fn set(root: &mut Element, key: &Key<'_>, value: &str) -> Result<(), UpdateError> {
@@ -134,7 +186,7 @@ fn set(root: &mut Element, key: &Key<'_>, value: &str) -> Result<(), UpdateError
 
 fn names_in<'a>(element: &'a Element, names: &mut Vec<&'a str>) {
     for child in element.elements() {
-        names.push(child.local());
+        names.push(child.name().qualified());
         names_in(child, names);
     }
 }

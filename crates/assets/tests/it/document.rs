@@ -81,3 +81,12 @@ fn what_is_not_one_asset_is_refused_with_the_cause() {
     assert!(refusal(&document().write(&Format::xml(Version::V1_8))).contains("holds 4 assets"));
     assert!(refusal("<MTConnectDevices/>").contains("`MTConnectAssets` was expected"));
 }
+
+#[test]
+fn a_tool_is_checked_but_not_for_what_an_agent_sets() {
+    let xml = TOOL.replace(r#"assetId="a" "#, "").replace("5-6", "6-5");
+    let codes = |found: Vec<mtconnect_core::Diagnostic>| found.iter().map(|each| each.code()).collect::<Vec<_>>();
+    assert_eq!(codes(Asset::read(&xml).unwrap().1), ["bad-indices"]);
+    assert_eq!(codes(AssetsDocument::read(&xml).unwrap().1), ["missing-identity", "bad-indices"]);
+    assert_eq!(asset(&xml).with_id("b").as_cutting_tool().unwrap().asset_id(), "b");
+}
