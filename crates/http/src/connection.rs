@@ -12,6 +12,7 @@ use http::{Request, StatusCode};
 use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use mtconnect_core::ErrorCode;
+use socket2::{SockRef, TcpKeepalive};
 use tokio::{
     io::{AsyncRead, AsyncWrite, AsyncWriteExt},
     net::TcpStream,
@@ -30,6 +31,8 @@ use crate::{
 
 /// How long a refused client's remaining bytes are read and dropped.
 const LINGER: Duration = Duration::from_secs(2);
+/// The silence after which the system checks on a client, which may have lost power during a long `heartbeat`.
+const KEEPALIVE: Duration = Duration::from_secs(60);
 /// The least that hyper may buffer. It stops asking a stream for parts once this much is unsent.
 const BUFFER: usize = 64 << 10;
 
@@ -41,8 +44,9 @@ pub(crate) async fn run(
     _place: Place,
 ) {
     let limits = service.options.limits;
+    let opening = timeout(limits.request_time(), open(&service, socket));
     let opened = tokio::select! {
-        opened = timeout(limits.request_time(), open(&service, socket)) => opened.unwrap_or_else(|late| Err(late.into())),
+        opened = opening => opened.unwrap_or_else(|late| Err(late.into())),
         _ = stopping.changed() => return,
     };
     let (io, transport) = match opened {
@@ -107,6 +111,7 @@ pub(crate) async fn turn_away(service: Arc<Service>, socket: TcpStream, _place: 
 #[cfg_attr(not(feature = "tls"), expect(unused_variables))]
 async fn open(service: &Service, socket: TcpStream) -> io::Result<(Box<dyn Io>, Transport)> {
     socket.set_nodelay(true)?;
+    SockRef::from(&socket).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE))?;
     #[cfg(feature = "tls")]
     if let Some(tls) = &service.options.tls {
         const HANDSHAKE: u8 = 0x16;

@@ -17,6 +17,7 @@ pub struct Options {
     pub(crate) json_version: JsonVersion,
     allow_put: bool,
     put_from: Option<Vec<IpAddr>>,
+    #[cfg_attr(not(feature = "write"), allow(dead_code))]
     pub(crate) put_source: Option<SourceOptions>,
     pub(crate) headers: HeaderMap,
     pub(crate) origins: Vec<String>,

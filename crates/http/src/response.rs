@@ -88,9 +88,12 @@ impl Unsent {
         if document.len() <= Self::LEAST_COUNTED {
             return Ok(document.into());
         }
+        Ok(Bytes::from_owner(Counted { _place: self.reserve(document.len())?, document }))
+    }
+
+    pub fn reserve(&self, bytes: usize) -> Result<Place, Refusal> {
         let message = "Too many large documents are on their way to clients; ask for less, or try again later";
-        let place = self.bytes.enter_with(document.len(), self.limit);
-        Ok(Bytes::from_owner(Counted { document, _place: place.ok_or(Refusal::busy(ErrorCode::TooMany, message))? }))
+        self.bytes.enter_with(bytes, self.limit).ok_or_else(|| Refusal::busy(ErrorCode::TooMany, message))
     }
 }
 

@@ -21,6 +21,8 @@ use crate::{
 
 /// More observations take about a millisecond to render.
 const MOST_RENDERED_IN_PLACE: usize = 8192;
+/// About what an observation costs while it waits for its turn to be rendered.
+const OBSERVATION_SIZE: usize = 64;
 /// The most digits of a part's length, and the blank line after them.
 const LENGTH_ROOM: usize = 24;
 
@@ -116,6 +118,7 @@ pub(crate) async fn render(
     room: usize,
 ) -> Result<Vec<u8>, Refusal> {
     let large = is_large(&streams);
+    let _waiting = large.then(|| service.unsent.reserve(streams.len() * OBSERVATION_SIZE)).transpose()?;
     let write = move || {
         let mut out = vec![0; room];
         streams.write_to(&mut out, &format);

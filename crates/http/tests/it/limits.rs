@@ -112,6 +112,8 @@ async fn large_documents_that_are_not_taken_hold_back_only_other_large_ones() {
     assert_eq!(stalled.head().await.status, 200);
     let large = format!("/sample?{LINE}&count=-3");
     assert_eq!(plant.get(&large).await.refusal(), "503 TOO_MANY");
+    let (mut stream, _) = plant.follow("/sample?interval=0&count=1000").await;
+    assert_eq!(stream.part().await.unwrap().refusal(), "200 TOO_MANY");
     assert_eq!(plant.get("/current").await.status, 200);
     drop(stalled);
     until(|| plant.statistics.connections() == 0).await;

@@ -17,7 +17,8 @@ use tokio::{
 
 const MODEL: &str = r#"<MTConnectDevices><Devices>
   <Device id="s" name="saw" uuid="saw-1"><DataItems>
-    <DataItem id="feed" type="PATH_FEEDRATE" category="SAMPLE" units="MILLIMETER/SECOND" nativeUnits="MILLIMETER/MINUTE"/>
+    <DataItem id="feed" type="PATH_FEEDRATE" category="SAMPLE"
+              units="MILLIMETER/SECOND" nativeUnits="MILLIMETER/MINUTE"/>
     <DataItem id="run" name="state" type="EXECUTION" category="EVENT"/>
     <DataItem id="line" type="BLOCK" category="EVENT"/>
     <DataItem id="motor" type="ACTUATOR" category="CONDITION"/>

@@ -244,7 +244,9 @@ proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(531), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn a_query_means_the_same_once_it_is_escaped(query in "((from|count|path|version|x)=?[-+0-9.%a-fé;=]{0,6}&?){0,4}") {
+    fn a_query_means_the_same_once_it_is_escaped(
+        query in "((from|count|path|version|x)=?[-+0-9.%a-fé;=]{0,6}&?){0,4}",
+    ) {
         for version in [Version::V1_2, Version::LATEST] {
             match parse_query(&query, version) {
                 Ok(escaped) => prop_assert_eq!(parse_query(&escaped, version), Ok(escaped)),
