@@ -1,4 +1,32 @@
 //! MTConnect, the open protocol for machine tools: every crate behind a feature, and the wiring between them.
+//!
+//! Run a plant's `agent.cfg`, but keep the operators' names out of its data:
+//!
+//! ```no_run
+//! # #[cfg(feature = "service")]
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! use mtconnect::{
+//!     agent::{Batch, Update},
+//!     config::Config,
+//!     devices::DataItem,
+//!     service::Service,
+//! };
+//!
+//! let service = Service::builder(Config::load("agent.cfg")?).with_setup(|agent, _address| {
+//!     agent.add_transform(|item: &DataItem, update: Update, out: &mut Batch| {
+//!         if item.name() != Some("operator") {
+//!             out.push_update(update);
+//!         }
+//!     });
+//! });
+//! service.run()?;
+//! # Ok(())
+//! # }
+//! # #[cfg(not(feature = "service"))]
+//! # fn main() {}
+//! ```
+//!
+#![doc = include_str!("features.md")]
 
 #[cfg(feature = "agent")]
 pub use mtconnect_agent as agent;
@@ -26,3 +54,9 @@ pub mod config;
 pub mod demo;
 #[cfg(feature = "interfaces")]
 pub mod interfaces;
+#[cfg(feature = "service")]
+pub mod service;
+
+#[cfg(all(doctest, feature = "service"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -121,6 +121,10 @@ pub(crate) struct Tls {
 }
 
 impl Tls {
+    pub fn files(&self) -> impl Iterator<Item = &NamedPath> {
+        [&self.chain, &self.key].into_iter().chain(&self.client_cas)
+    }
+
     fn read(top: &Section<'_>) -> Option<Self> {
         let (only, verify) = (top.flag("TlsOnly", false), top.flag("TlsVerifyClientCertificate", false));
         let (password, cas) = (top.setting("TlsCertificatePassword"), top.setting("TlsClientCAs"));

@@ -183,7 +183,7 @@ pub(super) const KEYS: &[Keys] = &[
     // Limits
     works(Scope::LIMITS, &[
         "BufferMemory", "AssetMemory", "ActiveConditions", "DataSetKeys", "XmlSize", "XmlDepth", "PathLength",
-        "PathCost", "ShdrLine", "ShdrBlock", "RequestHead", "RequestBody", "RequestTime", "WriteTime", "Connections",
-        "Streams", "WebSocketMessage",
+        "PathSteps", "ShdrLine", "ShdrBlock", "RequestHead", "RequestBody", "RequestTime", "WriteTime", "Connections",
+        "Streams", "WebSocketMessage", "WebSocketStreams",
     ]),
 ];

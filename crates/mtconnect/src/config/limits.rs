@@ -14,7 +14,7 @@ pub(crate) struct Limits {
     pub xml_size: Option<usize>,
     pub xml_depth: Option<usize>,
     pub path_length: Option<usize>,
-    pub path_cost: Option<usize>,
+    pub path_steps: Option<u32>,
     pub shdr_line: Option<usize>,
     pub shdr_block: Option<usize>,
     pub request_head: Option<usize>,
@@ -24,6 +24,7 @@ pub(crate) struct Limits {
     pub connections: Option<usize>,
     pub streams: Option<usize>,
     pub websocket_message: Option<usize>,
+    pub websocket_streams: Option<usize>,
 }
 
 impl Limits {
@@ -36,7 +37,7 @@ impl Limits {
             xml_size: block.size("XmlSize"),
             xml_depth: block.number("XmlDepth", 1..=256),
             path_length: block.size("PathLength"),
-            path_cost: block.count("PathCost"),
+            path_steps: block.number("PathSteps", 1..=u32::MAX),
             shdr_line: block.size("ShdrLine"),
             shdr_block: block.size("ShdrBlock"),
             request_head: block.size("RequestHead"),
@@ -46,6 +47,7 @@ impl Limits {
             connections: block.count("Connections"),
             streams: block.count("Streams"),
             websocket_message: block.size("WebSocketMessage"),
+            websocket_streams: block.count("WebSocketStreams"),
         })
     }
 }

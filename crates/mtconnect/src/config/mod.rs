@@ -65,7 +65,17 @@ pub use self::{
 pub struct Config {
     file: Option<PathBuf>,
     diagnostics: Vec<Diagnostic>,
+    overrides: Vec<Override>,
     pub(crate) settings: Box<Settings>,
+}
+
+/// A setting made in code, which outlasts a reload.
+#[derive(Clone, Debug)]
+enum Override {
+    Ip(IpAddr),
+    Port(u16),
+    Adapter(Option<String>, Address),
+    Storage(PathBuf),
 }
 
 /// What a configuration means. Two that differ only in layout and comments are equal.
@@ -95,7 +105,7 @@ impl Config {
         settings.adapters.clear();
         settings.ingest.upper_case = false;
         settings.log.output = Output::Stderr;
-        Self { file: None, diagnostics, settings }
+        Self { file: None, diagnostics, overrides: Vec::new(), settings }
     }
 
     /// Reads a file. A relative path is tried in the working directory, beside the program, and on Unix in
@@ -134,36 +144,59 @@ impl Config {
         let mut tree = Tree::parse(bytes, Syntax::of(file)).map_err(|reasons| FileError::new(Some(file), reasons))?;
         tree.expand(environment).map_err(|reason| FileError::new(Some(file), reason))?;
         let (settings, diagnostics) = Settings::read(&tree.entries, file);
-        Ok(Self { file: Some(file.to_owned()), diagnostics, settings })
+        Ok(Self { file: Some(file.to_owned()), diagnostics, overrides: Vec::new(), settings })
+    }
+
+    /// Reads its file again, if it has one, and gives the result if that means something else. What was set in code
+    /// stays.
+    #[cfg(feature = "service")]
+    pub(crate) fn reread(&self) -> Result<Option<Self>, FileError> {
+        let Some(file) = self.file() else { return Ok(None) };
+        let bytes = error::read_file(file, tree::MAX_SIZE)?;
+        // An editor empties a file before it writes it, and an empty file would mean no login and every address.
+        if bytes.is_empty() {
+            return Err(FileError::new(Some(file), Diagnostic::error("config-syntax", "the file is empty")));
+        }
+        let config = self.overrides.iter().cloned().fold(Self::read(bytes, file)?, Self::with);
+        Ok((config.settings != self.settings).then_some(config))
+    }
+
+    fn with(mut self, change: Override) -> Self {
+        let settings = &mut self.settings;
+        match change.clone() {
+            Override::Ip(address) => settings.http.address = address,
+            Override::Port(port) => settings.http.port = port,
+            Override::Adapter(device, address) => {
+                settings.adapters.push(Adapter::shdr(device.as_deref(), address, &settings.ingest))
+            }
+            Override::Storage(directory) => settings.agent.storage = Some(NamedPath::new(directory)),
+        }
+        self.overrides.push(change);
+        self
     }
 
     /// Sets the address to listen on.
     #[must_use]
-    pub fn with_ip(mut self, address: IpAddr) -> Self {
-        self.settings.http.address = address;
-        self
+    pub fn with_ip(self, address: IpAddr) -> Self {
+        self.with(Override::Ip(address))
     }
 
     /// Sets the port to listen on; 0 takes any that is free.
     #[must_use]
-    pub fn with_port(mut self, port: u16) -> Self {
-        self.settings.http.port = port;
-        self
+    pub fn with_port(self, port: u16) -> Self {
+        self.with(Override::Port(port))
     }
 
     /// Adds an SHDR adapter for the device with this name or uuid, or for the first machine.
     #[must_use]
-    pub fn with_adapter(mut self, device: Option<&str>, host: &str, port: u16) -> Self {
-        let adapter = Adapter::shdr(device, Address { host: host.to_owned(), port }, &self.settings.ingest);
-        self.settings.adapters.push(adapter);
-        self
+    pub fn with_adapter(self, device: Option<&str>, host: &str, port: u16) -> Self {
+        self.with(Override::Adapter(device.map(str::to_owned), Address { host: host.to_owned(), port }))
     }
 
     /// Keeps observations and assets in this directory, as `StoragePath` does.
     #[must_use]
-    pub fn with_storage(mut self, directory: impl Into<PathBuf>) -> Self {
-        self.settings.agent.storage = Some(NamedPath::new(directory));
-        self
+    pub fn with_storage(self, directory: impl Into<PathBuf>) -> Self {
+        self.with(Override::Storage(directory.into()))
     }
 
     /// The file that it was read from.
@@ -198,6 +231,20 @@ impl Config {
         find(&NamedPath::new("probe.xml")).map_err(|_| FileError::new(self.file(), missing))
     }
 
+    /// Each static file or directory that exists, with its path.
+    #[cfg(feature = "service")]
+    pub(crate) fn served_files(&self) -> impl Iterator<Item = (&files::Served, PathBuf)> {
+        let find = |served: &files::Served| self.settings.search.find(&served.path, served.purpose, Severity::Warning);
+        self.settings.files.served.iter().filter_map(move |served| Some((served, find(served).ok()?)))
+    }
+
+    /// Looks for a certificate or a key.
+    #[cfg(feature = "service")]
+    pub(crate) fn pem_file(&self, named: &NamedPath) -> Result<PathBuf, FileError> {
+        let found = self.settings.search.find(named, Purpose::Other, Severity::Error);
+        found.map_err(|missing| FileError::new(self.file(), missing))
+    }
+
     /// Looks for every other file that is named. A missing certificate or key is an error, and a missing static file a
     /// warning.
     pub fn missing_files(&self) -> Vec<Diagnostic> {
@@ -208,7 +255,7 @@ impl Config {
             Protocol::Relay(relay) => relay.tls.as_ref(),
         });
         let of_clients = of_adapters.chain(sinks.iter().filter_map(|sink| sink.broker.tls.as_ref()));
-        let of_server = http.tls.iter().flat_map(|tls| [&tls.chain, &tls.key].into_iter().chain(&tls.client_cas));
+        let of_server = http.tls.iter().flat_map(http::Tls::files);
         let pem = of_server.chain(of_clients.flat_map(|tls| tls.files()));
         let served = files.served.iter().map(|served| search.find(&served.path, served.purpose, Severity::Warning));
         pem.map(|named| search.find(named, Purpose::Other, Severity::Error))

@@ -190,3 +190,14 @@ fn the_device_file_is_sought_in_config_path_then_beside_the_configuration_then_a
         missing.contains("agent.cfg:2:1: `plant.xml` was not found") && missing.contains(places[1].to_str().unwrap())
     );
 }
+
+#[cfg(feature = "service")]
+#[test]
+fn reading_again_keeps_what_code_has_set_and_refuses_an_emptied_file() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let reread = |config: &Config, text| fs::write(&file, text).map(|()| config.reread()).unwrap();
+    let config = Config::read("Port = 1", file.path()).unwrap().with_port(2);
+    assert!(reread(&config, "# moved\nPort = 3").unwrap().is_none());
+    assert_eq!(reread(&config, "Pretty = yes").unwrap().unwrap().address().port(), 2);
+    assert!(reread(&config, "").unwrap_err().to_string().contains("the file is empty"));
+}

@@ -42,3 +42,11 @@ fn every_key_of_the_table_is_read_or_named_with_its_reason() {
         }
     }
 }
+
+#[test]
+fn the_manual_names_every_key() {
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/configuration.md")).unwrap();
+    let missing: Vec<_> =
+        KEYS.iter().flat_map(|keys| keys.names).filter(|name| !manual.contains(&format!("`{name}`"))).collect();
+    assert!(missing.is_empty(), "{missing:?}");
+}
