@@ -134,6 +134,16 @@ fn a_check_gives_each_fault_with_its_line() {
 }
 
 #[test]
+fn an_asset_that_breaks_a_rule_is_stored_and_the_rule_is_placed() {
+    let agent = plant().build().unwrap();
+    let found = check(&agent, &store("A", &TOOL.replace("<Status>NEW", "<Status>USED</Status><Status>NEW")));
+    assert_eq!(found.iter().map(Finding::loses_data).collect::<Vec<_>>(), [false], "{found:?}");
+    let message = found[0].message();
+    assert!(message.contains(r#""A" is stored, but breaks a rule: 2:"#) && message.contains("Part 4.1"), "{message}");
+    assert!(asset_xml(&agent, "A").contains("USED"));
+}
+
+#[test]
 fn text_without_a_line_stays_whole_unless_its_item_has_fields() {
     let agent = fed("|x|1");
     let (source, mut batch) = (agent.source(SourceOptions::new()), Batch::new());
