@@ -1,13 +1,19 @@
 //! A machine's cutting tools, which wear out and are replaced.
 
+use std::error::Error;
+
 use mtconnect_assets::Asset;
-use mtconnect_core::{Text, value::Condition};
+use mtconnect_core::{Text, Timestamp, value::Condition};
+use mtconnect_cutting_tool::{
+    CuttingItem, CuttingTool, Direction, Indices, Life, LifeType, Location, LocationType, Measurement, MeasurementType,
+    Status,
+};
 
 use super::{
     machine::STEP,
     panel::{Panel, rounded},
     random::Random,
-    shop::{Life, Spec, ToolSpec},
+    shop::{Lasts, Spec, ToolSpec},
 };
 
 /// How many times as fast as a real one a tool wears.
@@ -58,9 +64,9 @@ impl Magazine {
         let tool = &mut self.tools[self.active];
         let before = tool.used;
         match tool.spec.life {
-            Life::Minutes(_) => tool.used += STEP * WEAR_RATE / 60.0,
-            Life::Parts(_) if !tool.cut_this_part => tool.used += 1.0,
-            Life::Parts(_) => {}
+            Lasts::Minutes(_) => tool.used += STEP * WEAR_RATE / 60.0,
+            Lasts::Parts(_) if !tool.cut_this_part => tool.used += 1.0,
+            Lasts::Parts(_) => {}
         }
         tool.cut_this_part = true;
         let load = tool.spec.load * (1.0 + 0.35 * tool.used / tool.limit());
@@ -140,7 +146,7 @@ impl Tool {
     }
 
     fn limit(&self) -> f64 {
-        let (Life::Minutes(limit) | Life::Parts(limit)) = self.spec.life;
+        let (Lasts::Minutes(limit) | Lasts::Parts(limit)) = self.spec.life;
         limit
     }
 
@@ -153,50 +159,49 @@ impl Tool {
     }
 
     fn asset(&self, active: bool) -> Asset {
-        let Self { machine, spec, number, .. } = self;
-        let (limit, warning, used) = (self.limit(), self.warning(), rounded(self.used, 1));
-        let statuses = match (self.used == 0.0, self.is_expired()) {
-            (true, _) => ["NEW", "AVAILABLE", "MEASURED"],
-            (_, false) => ["USED", "AVAILABLE", "MEASURED"],
-            (_, true) => ["USED", "EXPIRED", "MEASURED"],
-        };
-        let statuses = statuses.map(|status| format!("<Status>{status}</Status>")).concat();
-        let life = match spec.life {
-            Life::Minutes(_) => {
-                format!(r#"type="MINUTES" countDirection="UP" initial="0" warning="{warning}" limit="{limit}">{used}"#)
-            }
-            Life::Parts(_) => format!(
-                r#"type="PART_COUNT" countDirection="DOWN" initial="{limit}" warning="{}" limit="0">{}"#,
-                limit - warning,
-                limit - used
-            ),
-        };
-        let (place, index) = match (machine.turns, active) {
-            (true, _) => ("STATION", *number),
-            (_, true) => ("SPINDLE", 1),
-            _ => ("POT", *number),
-        };
-        let measurement = |name: &str, code: &str, nominal: f64, tolerance: f64, value: f64| {
-            let [minimum, maximum, value] = [nominal - tolerance, nominal + tolerance, value].map(|it| rounded(it, 3));
-            format!(
-                r#"<{name} code="{code}" nominal="{nominal}" minimum="{minimum}" maximum="{maximum}">{value}</{name}>"#
-            )
-        };
-        let mut measurements = measurement("FunctionalLength", "LF", spec.length, TOLERANCE.0, self.length);
-        if let Some((nominal, value)) = spec.diameter.zip(self.diameter) {
-            measurements += &measurement("CuttingDiameterMax", "DC", nominal, TOLERANCE.1, value);
-        }
-        let xml = format!(
-            r#"<CuttingTool assetId="{}" toolId="{}" serialNumber="{}"><CuttingToolLifeCycle>
-            <CutterStatus>{statuses}</CutterStatus><ToolLife {life}</ToolLife><ProgramToolNumber>{number}</ProgramToolNumber>
-            <Location type="{place}">{index}</Location><Measurements>{measurements}</Measurements>
-            <CuttingItems count="{edges}"><CuttingItem indices="1-{edges}"/></CuttingItems></CuttingToolLifeCycle><Description>{}</Description></CuttingTool>"#,
-            self.asset_id(),
-            spec.tool_id,
-            self.holder + 1,
-            spec.description,
-            edges = spec.edges,
-        );
-        Asset::read(xml).expect("a built-in tool is well formed").0
+        self.describe(active).expect("a built-in tool breaks no rule").into()
     }
+
+    fn describe(&self, active: bool) -> Result<CuttingTool, Box<dyn Error>> {
+        let Self { machine, spec, number, .. } = self;
+        let serial_number = format!("{}{number:02}{}", &machine.name[..1], self.holder + 1);
+        let location = match (machine.turns, active) {
+            (true, _) => Location::new(LocationType::Station, number.to_string()),
+            (false, true) => Location::new(LocationType::Spindle, "1"),
+            (false, false) => Location::pot(*number),
+        };
+        let length = measurement(MeasurementType::FunctionalLength, spec.length, TOLERANCE.0, self.length);
+        let mut tool = CuttingTool::builder(self.asset_id(), spec.tool_id, serial_number, Timestamp::UNIX_EPOCH)
+            .description(spec.description)
+            .status(if self.used == 0.0 { Status::New } else { Status::Used })
+            .status(if self.is_expired() { Status::Expired } else { Status::Available })
+            .status(Status::Measured)
+            .life(self.life())
+            .program_tool_number(number.to_string())
+            .location(location)
+            .measurement(length)
+            .item(CuttingItem::new(Indices::try_from(1..=u64::from(spec.edges))?));
+        if let Some((nominal, value)) = spec.diameter.zip(self.diameter) {
+            tool = tool.measurement(measurement(MeasurementType::CuttingDiameterMax, nominal, TOLERANCE.1, value));
+        }
+        Ok(tool.build()?)
+    }
+
+    fn life(&self) -> Life {
+        // Rounded down, so that the limit shows only once the tool has expired.
+        let (limit, warning, used) = (self.limit(), self.warning(), (self.used * 10.0).floor() / 10.0);
+        let (life, [initial, warning, limit, value]) = match self.spec.life {
+            Lasts::Minutes(_) => (Life::new(LifeType::Minutes, Direction::Up), [0.0, warning, limit, used]),
+            Lasts::Parts(_) => {
+                let left = [0.0, warning, limit, used.min(limit)].map(|used| limit - used);
+                (Life::new(LifeType::PartCount, Direction::Down), left)
+            }
+        };
+        life.with_initial(initial).with_warning(warning).with_limit(limit).with_value(value)
+    }
+}
+
+fn measurement(what: MeasurementType, nominal: f64, tolerance: f64, value: f64) -> Measurement {
+    let [minimum, maximum, value] = [nominal - tolerance, nominal + tolerance, value].map(|each| rounded(each, 3));
+    Measurement::new(what).with_nominal(nominal).with_minimum(minimum).with_maximum(maximum).with_value(value)
 }

@@ -80,7 +80,7 @@ pub enum Change {
     Asset {
         /// The device's name.
         device: &'static str,
-        /// The whole tool, with its id.
+        /// The whole tool, with its id. Its timestamp means nothing, because an agent sets its own.
         asset: Asset,
     },
     /// A cutting tool has left the machine.

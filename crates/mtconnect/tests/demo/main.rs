@@ -10,6 +10,7 @@ use mtconnect::{
     agent::{Agent, AssetQuery, Query},
     assets::Asset,
     core::{Value, Version, value::Level},
+    cutting_tool::CuttingTool,
     demo::{self, Change, Simulator},
 };
 
@@ -86,7 +87,7 @@ fn within_minutes_each_machine_makes_parts_clears_an_alarm_and_replaces_a_tool()
             match change {
                 Change::Asset { asset, .. } => _ = tools.insert(asset.id().into(), asset),
                 Change::AssetRemoved { asset_id, .. } => {
-                    assert!(tools.remove(asset_id.as_str()).unwrap().to_xml().contains("EXPIRED"));
+                    assert!(tools.remove(asset_id.as_str()).unwrap().as_cutting_tool().unwrap().is_limit_reached());
                     replaced += 1;
                 }
                 _ => {}
@@ -95,6 +96,22 @@ fn within_minutes_each_machine_makes_parts_clears_an_alarm_and_replaces_a_tool()
         assert!(replaced > 0, "{machine} {seed}");
         assert_eq!(tools.len(), if machine == "Mill" { 8 } else { 6 });
     }
+}
+
+#[test]
+fn tools_break_no_rule_and_a_few_are_out_of_tolerance() {
+    let (mut all, mut out_of_tolerance) = (BTreeSet::new(), BTreeSet::new());
+    for change in minutes(3, 10) {
+        let Change::Asset { asset, .. } = change else { continue };
+        let (tool, diagnostics) = CuttingTool::read(asset.to_xml()).unwrap();
+        assert_eq!(diagnostics, []);
+        assert!(tool.location().is_some());
+        assert_eq!(tool.is_limit_reached(), tool.statuses().any(|status| status.as_str() == "EXPIRED"));
+        all.insert(asset.id().to_owned());
+        out_of_tolerance.extend(tool.out_of_tolerance().map(|_| asset.id().to_owned()));
+    }
+    assert_eq!(out_of_tolerance.len(), 4);
+    assert!(all.len() > 16, "{all:?}");
 }
 
 #[test]
