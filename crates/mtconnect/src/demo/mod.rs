@@ -17,6 +17,8 @@
 //! # }
 //! ```
 
+#[cfg(feature = "cell")]
+pub mod cell;
 mod incident;
 mod machine;
 mod magazine;
