@@ -60,6 +60,12 @@ impl Tls {
 
     pub(crate) fn connector(&self, host: &str) -> Result<Connector, Error> {
         let name = ServerName::try_from(host.to_owned()).map_err(unusable("the host's name"))?;
+        Ok((self.client_config()?.into(), name))
+    }
+
+    /// For the crates that speak TLS to brokers and directories.
+    #[doc(hidden)]
+    pub fn client_config(&self) -> Result<Arc<ClientConfig>, Error> {
         #[allow(deprecated, reason = "ring has no post-quantum key exchange, and is what the other crates build with")]
         let provider = Arc::new(crypto::ring::default_provider());
         let verifier = Arc::new(self.verifier(&provider)?);
@@ -75,7 +81,7 @@ impl Tls {
                 builder.with_client_auth_cert(certificates(chain, what)?, key).map_err(unusable(what))?
             }
         };
-        Ok((Arc::new(config).into(), name))
+        Ok(Arc::new(config))
     }
 
     fn verifier(&self, provider: &Arc<CryptoProvider>) -> Result<Verifier, Error> {

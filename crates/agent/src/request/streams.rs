@@ -1,6 +1,6 @@
 //! `current` and `sample`.
 
-use std::{ops::Range, sync::Arc};
+use std::{collections::BTreeMap, ops::Range, sync::Arc};
 
 use mtconnect_core::{Format, Header, ProtocolError, Reading, Rule, Timestamp, Value};
 use mtconnect_devices::{Component, DataItem, Device};
@@ -8,7 +8,7 @@ use mtconnect_streams::Numbered;
 use parking_lot::RwLockReadGuard;
 
 use super::{Query, RequestError, Scope, range};
-use crate::{Agent, model::Model, shared::View};
+use crate::{Agent, DeviceRef, model::Model, shared::View};
 
 /// How many observations a reader examines before it lets a waiting writer in.
 const STRIDE: u64 = 8192;
@@ -163,6 +163,21 @@ impl Streams {
             let (device, component, data_item) = self.model.catalog.describe(numbered.key())?;
             Some(Observed { numbered, device, component, data_item })
         })
+    }
+
+    /// One answer for each device that has observations here, in the model's order, each with this header.
+    pub fn by_device(&self) -> Vec<(DeviceRef, Self)> {
+        let mut devices: BTreeMap<usize, Vec<Numbered>> = BTreeMap::new();
+        for observation in &self.observations {
+            if let Some((device, _)) = self.model.catalog.locate(observation.key()) {
+                devices.entry(device).or_default().push(observation.clone());
+            }
+        }
+        let part = |(device, observations): (usize, _)| {
+            let (header, model, scope) = (self.header.clone(), self.model.clone(), self.scope.clone());
+            (DeviceRef::new(&self.model.devices[device]), Self { header, model, scope, observations })
+        };
+        devices.into_iter().map(part).collect()
     }
 
     /// The `MTConnectStreams` document.

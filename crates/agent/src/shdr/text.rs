@@ -7,8 +7,7 @@ use crate::{Batch, Resolver};
 
 /// Adds one key's value, spelt as in SHDR, to a batch. It serves bindings that carry keys and values without lines.
 ///
-/// The text is split at `|` only for a data item with several fields, such as a condition. A condition's code is
-/// kept whole, even if it has a colon.
+/// The text is split at `|` only for a data item with several fields, such as a condition.
 ///
 /// # Errors
 ///
@@ -23,7 +22,7 @@ pub fn push_text(
 ) -> Result<(), TextError> {
     let error = |cause| TextError { key: Text::excerpt(key), cause };
     let handle = resolver.resolve(key).ok_or_else(|| error(Cause::UnknownKey))?;
-    let (options, mut fault) = (Options::new().with_condition_ids(false), None);
+    let (options, mut fault) = (super::in_version(&Options::new(), resolver.version()), None);
     if let Some(reading) = super::shape(handle).read(text, &options, |cause| fault = Some(cause)) {
         batch.push(handle, timestamp, reading);
     }

@@ -80,7 +80,7 @@ impl Source {
     /// A way to find data items in the model as it is now.
     pub fn resolver(&self) -> Resolver {
         let model = self.shared().model.read().clone();
-        Resolver::new(model, self.device_name().as_deref())
+        Resolver::new(model, self.device_name().as_deref(), self.agent.version())
     }
 
     /// The data item that a [key](Resolver::resolve) names.

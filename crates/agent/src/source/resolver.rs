@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use mtconnect_core::{Text, nearest, value::Kind};
+use mtconnect_core::{Text, Version, nearest, value::Kind};
 use mtconnect_devices::{DataItem, Device};
 use mtconnect_streams::DataItemKey;
 
@@ -11,11 +11,17 @@ use crate::model::{Model, Served};
 pub struct Resolver {
     model: Arc<Model>,
     device: Option<Arc<Served>>,
+    version: Version,
 }
 
 impl Resolver {
-    pub(super) fn new(model: Arc<Model>, device: Option<&str>) -> Self {
-        Self { device: model.fed(device).cloned(), model }
+    pub(super) fn new(model: Arc<Model>, device: Option<&str>, version: Version) -> Self {
+        Self { device: model.fed(device).cloned(), model, version }
+    }
+
+    /// The agent's version, which decides whether conditions have ids.
+    pub fn version(&self) -> Version {
+        self.version
     }
 
     /// The data item of the source's device with this id, original id, name or `Source` text, tried in that order.

@@ -124,3 +124,16 @@ fn a_device_and_a_path_narrow_a_request_5_3() {
 fn two_agents_in_one_instant_have_different_instances_5_11_3() {
     assert_ne!(Plant::new("").agent.instance_id(), Plant::new("").agent.instance_id());
 }
+
+#[test]
+fn an_answer_splits_by_device_and_keeps_its_order() {
+    let plant = Plant::new("");
+    let from = plant.agent.last_sequence() + 1;
+    [("saw:run", "READY"), ("run", "ACTIVE"), ("saw:run", "STOPPED")]
+        .into_iter()
+        .for_each(|(id, to)| plant.set(id, to));
+    let parts = plant.agent.sample(&Query::new().with_from(from)).unwrap().by_device();
+    let parts: Vec<_> =
+        parts.iter().map(|(device, part)| format!("{} {}", device.name(), values(part).join(" "))).collect();
+    assert_eq!(parts, ["grinder ACTIVE", "saw READY STOPPED"]);
+}
