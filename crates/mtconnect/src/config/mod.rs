@@ -143,7 +143,10 @@ impl Config {
     ) -> Result<Self, FileError> {
         let mut tree = Tree::parse(bytes, Syntax::of(file)).map_err(|reasons| FileError::new(Some(file), reasons))?;
         tree.expand(environment).map_err(|reason| FileError::new(Some(file), reason))?;
-        let (settings, diagnostics) = Settings::read(&tree.entries, file);
+        let (settings, mut diagnostics) = Settings::read(&tree.entries, file);
+        if let Some(doubt) = tree.doubt_encoding(bytes) {
+            diagnostics.insert(diagnostics.partition_point(|finding| finding.location() < doubt.location()), doubt);
+        }
         Ok(Self { file: Some(file.to_owned()), diagnostics, overrides: Vec::new(), settings })
     }
 

@@ -24,6 +24,13 @@ fn files_as_people_save_them_mean_the_same() {
 }
 
 #[test]
+fn a_guessed_code_page_is_named_where_it_matters() {
+    let said = |bytes: &[u8]| Config::read(bytes, "agent.cfg").unwrap().diagnostics().to_vec();
+    assert_eq!(said(b"Port = 1 # gr\xF6\xDFer"), []);
+    assert!(said(b"Port = 1\nAdapters { Fr\xE4se { } }")[0].to_string().starts_with("2:12: the file is not UTF-8"));
+}
+
+#[test]
 fn json_and_xml_mean_the_same() {
     let json = r#"{"Sender":"Fr\u00e4se 1","Port":5001,"Pretty":null,"Adapters":{"mill":{"Host":"cnc","AutoAvailable":true}}}"#;
     let xml = "<Sender>Fräse 1</Sender><Port>5001</Port>

@@ -57,6 +57,15 @@ impl Tree {
         self.syntax
     }
 
+    /// Names the first key that may have been misread, if the code page of these bytes had to be guessed.
+    pub(super) fn doubt_encoding(&self, bytes: &[u8]) -> Option<Diagnostic> {
+        // Zero bytes mean UTF-16 or UTF-32, and XML declares its own encoding.
+        let is_known = self.syntax == Syntax::Xml || bytes.contains(&0) || str::from_utf8(bytes).is_ok();
+        let entry = if is_known { None } else { first_beyond_ascii(&self.entries) }?;
+        let doubt = Diagnostic::warning("config-encoding", "the file is not UTF-8, so this is read as Windows-1252");
+        Some(doubt.at(entry.location).with_hint("if it is in another code page, save it as UTF-8"))
+    }
+
     /// Replaces `$NAME` and `${NAME}`, which only the block syntax has.
     pub(super) fn expand(&mut self, environment: &dyn Fn(&str) -> Option<String>) -> Result<(), Diagnostic> {
         if self.syntax == Syntax::Blocks { variables::expand(&mut self.entries, environment) } else { Ok(()) }
@@ -145,6 +154,14 @@ impl fmt::Debug for Entry {
         write!(f, "{:?}", self.key)?;
         self.block().map_or(Ok(()), |entries| write!(f, ": {entries:?}"))
     }
+}
+
+fn first_beyond_ascii(entries: &[Entry]) -> Option<&Entry> {
+    entries.iter().find_map(|entry| match &entry.content {
+        _ if !entry.key.is_ascii() => Some(entry),
+        Content::Value(value) => (!value.is_ascii()).then_some(entry),
+        Content::Block(entries) => first_beyond_ascii(entries),
+    })
 }
 
 fn too_deep(location: impl Into<Option<Location>>) -> Diagnostic {
