@@ -129,7 +129,7 @@ impl Location {
     pub fn collides_with(&self, other: &Self, ring: Option<u32>) -> bool {
         let differ = |(a, b): ((_, Option<&str>), (_, Option<&str>))| a.1.zip(b.1).is_some_and(|(a, b)| a != b);
         if self.location_type != other.location_type
-            || self.location_type == Some(LocationType::Crib)
+            || !self.is_exclusive()
             || self.holders().into_iter().zip(other.holders()).any(differ)
         {
             return false;
@@ -153,7 +153,12 @@ impl Location {
         [self.negative_overlap.or(Some(0)), self.positive_overlap.or(Some(0))]
     }
 
-    fn spans(&self, ring: Option<u32>) -> Vec<RangeInclusive<u32>> {
+    /// Whether the place has room for only one tool.
+    pub(crate) fn is_exclusive(&self) -> bool {
+        self.location_type != Some(LocationType::Crib)
+    }
+
+    pub(crate) fn spans(&self, ring: Option<u32>) -> Vec<RangeInclusive<u32>> {
         let Some(own) = self.number() else { return Vec::new() };
         let (below, above) = (self.negative_overlap(), self.positive_overlap());
         match ring.filter(|size| (1..=*size).contains(&own)) {

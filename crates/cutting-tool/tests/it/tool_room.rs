@@ -103,7 +103,11 @@ proptest! {
         let mut blocked: Vec<_> = a.blocked(Some(size)).collect();
         blocked.sort();
         prop_assert_eq!(blocked, Vec::from_iter(counted(&a)));
-        prop_assert_eq!(a.collides_with(&b, Some(size)), !counted(&a).is_disjoint(&counted(&b)));
+        let expected = !counted(&a).is_disjoint(&counted(&b));
+        prop_assert_eq!(a.collides_with(&b, Some(size)), expected);
+        let placed = |id: &str, place| CuttingTool::builder(id, "t", "1", Timestamp::UNIX_EPOCH).location(place).build();
+        let tools = [placed("a", a)?, placed("b", b)?];
+        prop_assert_eq!(collisions(&tools, Some(size)), [1, 0].map(|other| expected.then_some(&tools[other])));
     }
 }
 
