@@ -1,0 +1,9 @@
+//! Tests of the store, each with a real agent on top.
+
+mod codec;
+mod damage;
+mod disk;
+mod fixture;
+mod plant;
+mod power;
+mod restart;
