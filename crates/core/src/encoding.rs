@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 ///
 /// A byte-order mark decides, and UTF-16 is also recognised without one. Otherwise valid UTF-8 is UTF-8, whatever
 /// the file claims. The rest is in the legacy encoding that its XML declaration names, or else Windows-1252.
+/// Stray bytes in what is otherwise UTF-8 are read as Windows-1252 by themselves.
 ///
 /// ```
 /// use mtconnect_core::encoding::decode;
@@ -28,20 +29,36 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
             while let Some(after) = rest.strip_prefix(b"\xEF\xBB\xBF") {
                 rest = after;
             }
-            utf_8_or(rest, || declared(rest).unwrap_or(WINDOWS_1252))
+            utf_8_or(rest, || declared(rest))
         }
     }
 }
 
 /// One line from a machine: UTF-8, or else Windows-1252.
 pub fn decode_line(bytes: &[u8]) -> Cow<'_, str> {
-    utf_8_or(bytes, || WINDOWS_1252)
+    utf_8_or(bytes, || None)
 }
 
-fn utf_8_or(bytes: &[u8], other: impl FnOnce() -> &'static Encoding) -> Cow<'_, str> {
-    UTF_8
-        .decode_without_bom_handling_and_without_replacement(bytes)
-        .unwrap_or_else(|| other().decode_without_bom_handling(bytes).0)
+fn utf_8_or(bytes: &[u8], declared: impl FnOnce() -> Option<&'static Encoding>) -> Cow<'_, str> {
+    UTF_8.decode_without_bom_handling_and_without_replacement(bytes).unwrap_or_else(|| match declared() {
+        None if is_mostly_utf_8(bytes) => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), legacy(WINDOWS_1252, chunk.invalid())])
+            .collect(),
+        declared => legacy(declared.unwrap_or(WINDOWS_1252), bytes),
+    })
+}
+
+fn legacy<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Cow<'a, str> {
+    encoding.decode_without_bom_handling(bytes).0
+}
+
+/// Whether the stray bytes were pasted into UTF-8. Windows-1252 text forms UTF-8 by chance too, as `ß“` does, but
+/// seldom more often than not, and hardly ever that of a Latin-1 character.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let wide = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|each| !each.is_ascii());
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    wide().any(|each| each <= '\u{FF}') || wide().count() > stray
 }
 
 fn utf_32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> Cow<'_, str> {

@@ -51,3 +51,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_stray_byte_in_utf_8_costs_no_other_character() {
+    use mtconnect_core::encoding::{decode, decode_line};
+    assert_eq!(decode(b"M\xC3\xBCller, 20 \xB0C"), "Müller, 20 °C");
+    assert_eq!(decode_line(b"\xE6\x89\x89\xE3\x81\x8C 20 \xB0C"), "扉が 20 °C");
+    assert_eq!(decode(b"\x84Ma\xDF\x93"), "„Maß“");
+}
