@@ -1,4 +1,7 @@
-use std::ops::{Deref, DerefMut};
+use std::{
+    ops::{Deref, DerefMut},
+    sync::{Arc, OnceLock},
+};
 
 use mtconnect_core::{
     Text, Version,
@@ -8,10 +11,13 @@ use mtconnect_core::{
 use crate::{Component, Composition, DataItem, Description, Reference, rest::Aside, write};
 
 /// A piece of equipment. It is a [`Component`] that always has a name and a uuid.
+///
+/// Clones share their content until one of them is changed, so even a large model is cheap to copy.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Device {
-    pub(crate) component: Component,
-    pub(crate) read_hash: Aside<Option<Text>>,
+    component: Arc<Component>,
+    hash: Aside<OnceLock<Text>>,
+    read_hash: Aside<Option<Text>>,
 }
 
 macro_rules! builders {
@@ -19,7 +25,8 @@ macro_rules! builders {
         $(#[$doc])*
         #[must_use]
         pub fn $with(self, $($value: $type),*) -> Self {
-            Self { component: self.component.$with($($value),*), ..self }
+            let component = Arc::unwrap_or_clone(self.component).$with($($value),*);
+            Self { component: Arc::new(component), hash: Aside::default(), ..self }
         }
     )*};
 }
@@ -36,7 +43,7 @@ impl Device {
     }
 
     pub(crate) fn of(mut component: Component) -> Self {
-        Self { read_hash: Aside(component.rest.remove("hash")), component }
+        Self { read_hash: Aside(component.rest.remove("hash")), component: Arc::new(component), hash: Aside::default() }
     }
 
     /// Whether it is an agent's description of itself.
@@ -56,13 +63,13 @@ impl Device {
 
     /// Gives it another uuid.
     pub fn set_uuid(&mut self, uuid: impl Into<Text>) {
-        self.component.rest.set("uuid", uuid);
+        self.rest.set("uuid", uuid);
     }
 
     /// A digest of all that it holds, which is written as `hash` from 2.2. Layout, version and the order of attributes
-    /// do not change it. Each call computes it again.
+    /// do not change it.
     pub fn hash(&self) -> Text {
-        write::hash(self)
+        self.hash.0.get_or_init(|| write::hash(self)).clone()
     }
 
     /// The `hash` in the document that it was read from. Each agent computes that in its own way.
@@ -115,6 +122,7 @@ impl Deref for Device {
 
 impl DerefMut for Device {
     fn deref_mut(&mut self) -> &mut Component {
-        &mut self.component
+        self.hash.0.take();
+        Arc::make_mut(&mut self.component)
     }
 }

@@ -21,7 +21,7 @@ pub(crate) struct Parts {
     pub declarations: Aside<Box<[(Text, Text)]>>,
 }
 
-/// A fact about the text that a part was read from. Equality ignores it.
+/// A fact about a part, such as where it was read, that is not its content. Equality ignores it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Aside<T>(pub T);
 

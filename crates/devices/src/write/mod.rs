@@ -55,7 +55,7 @@ fn begin_xml(model: &DeviceModel, header: &Header, format: &Format) -> Writer {
 }
 
 pub(crate) fn device(sink: &mut impl Sink, device: &Device, version: Version) {
-    let hash = version.has(Rule::Hashes).then(|| hash(device));
+    let hash = version.has(Rule::Hashes).then(|| device.hash());
     Parts { sink, version }.device(device, hash.as_deref());
 }
 

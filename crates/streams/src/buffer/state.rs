@@ -58,7 +58,10 @@ impl State {
     pub(super) fn select(&self, selection: &Selection) -> Vec<Numbered> {
         let mut selected = Vec::with_capacity(selection.keys().len() + 8);
         for key in selection.keys() {
-            selected.extend_from_slice(self.get(*key));
+            match self.get(*key) {
+                [one] => selected.push(one.clone()),
+                others => selected.extend_from_slice(others),
+            }
         }
         selected
     }

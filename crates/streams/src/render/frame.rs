@@ -1,5 +1,7 @@
 //! The nesting of a Streams document around its observations.
 
+use std::ops::Range;
+
 use mtconnect_core::{DocumentKind, Format, Header, JsonVersion, Reading, Rule, Timestamp, TimestampPrinter, Version};
 use mtconnect_devices::Category;
 
@@ -19,8 +21,8 @@ pub(crate) struct Frame<'a> {
     /// The innermost open level has no child yet.
     fresh: bool,
     category: Category,
-    /// In JSON 2, the name of the open array of observations.
-    array: Vec<u8>,
+    /// In JSON 2, where the name of the open array of observations stands in the output.
+    array: Range<usize>,
     printer: TimestampPrinter,
 }
 
@@ -76,7 +78,7 @@ impl<'a> Frame<'a> {
             depth: 0,
             fresh: true,
             category: Category::Sample,
-            array: Vec::new(),
+            array: 0..0,
             printer: TimestampPrinter::default(),
         };
         frame.open(STREAMS, b"");
@@ -151,12 +153,11 @@ impl<'a> Frame<'a> {
         let first = std::mem::take(&mut self.fresh);
         let (before, after) = match version {
             JsonVersion::V1 => (if first { "{\"" } else { ",{\"" }, "\":"),
-            _ if !first && self.array == element => return self.out.push(b','),
+            _ if !first && self.out[self.array.clone()] == *element => return self.out.push(b','),
             _ => (if first { "\"" } else { "],\"" }, "\":["),
         };
-        self.array.clear();
-        self.array.extend_from_slice(element);
         self.put(before);
+        self.array = self.out.len()..self.out.len() + element.len();
         self.out.extend_from_slice(element);
         self.put(after);
     }

@@ -11,6 +11,7 @@ use crate::DeviceCatalog;
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub start: Box<[u8]>,
+    /// In document order.
     pub components: Vec<Box<[u8]>>,
     /// By position.
     pub items: Vec<Item>,
@@ -46,6 +47,7 @@ impl Layout {
             let kind = component.element_name();
             components.push(frame::component_start(json, version, kind, component.id(), component.name()));
         }
+        let components = in_document_order(components, &mut items);
         if json {
             rank_by_element(&mut items);
         }
@@ -68,6 +70,18 @@ impl Item {
                 Level::Warning => 3,
             }
     }
+}
+
+/// Renumbers the components, which come in the model's order.
+fn in_document_order(mut components: Vec<Box<[u8]>>, items: &mut [Item]) -> Vec<Box<[u8]>> {
+    let mut order: Vec<&mut Item> = items.iter_mut().collect();
+    order.sort_unstable_by_key(|item| item.rank);
+    let renumber = |(number, same): (usize, &mut [&mut Item])| {
+        let start = std::mem::take(&mut components[same[0].component as usize]);
+        same.iter_mut().for_each(|item| item.component = number as u32);
+        start
+    };
+    order.chunk_by_mut(|a, b| a.component == b.component).enumerate().map(renumber).collect()
 }
 
 /// Keeps the order of components and categories, but gives data items with one element name one rank. Each rank is

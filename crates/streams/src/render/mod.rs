@@ -53,9 +53,11 @@ pub(crate) fn write(
 
 struct Placed {
     device: u32,
+    component: u32,
     rank: u32,
     position: u32,
     index: u32,
+    sequence: u64,
 }
 
 fn document_order(catalog: &Catalog, format: &Format, observations: &[Numbered]) -> Vec<Placed> {
@@ -64,16 +66,28 @@ fn document_order(catalog: &Catalog, format: &Format, observations: &[Numbered])
     let mut last: Option<(usize, &Layout)> = None;
     for (index, observation) in observations.iter().enumerate() {
         let Some((device, position)) = catalog.place(observation.key) else { continue };
-        let layout =
-            last.filter(|last| last.0 == device).map_or_else(|| catalog.ranked(device).layout(format), |l| l.1);
-        last = Some((device, layout));
-        let rank = layout.items[position].rank(json, observation.value());
-        order.push(Placed { device: device as u32, rank, position: position as u32, index: index as u32 });
+        let known = last.filter(|(known, _)| *known == device);
+        let layout = last.insert(known.unwrap_or_else(|| (device, catalog.ranked(device).layout(format)))).1;
+        let item = &layout.items[position];
+        order.push(Placed {
+            device: device as u32,
+            component: item.component,
+            rank: item.rank(json, observation.value()),
+            position: position as u32,
+            index: index as u32,
+            sequence: observation.sequence,
+        });
     }
-    // JSON groups by element name, so data items that share one are interleaved by sequence.
-    let within = |each: &Placed| if json { observations[each.index as usize].sequence } else { each.index.into() };
-    order.sort_unstable_by_key(|each| {
-        (u128::from(each.device) << 96) | (u128::from(each.rank) << 64) | u128::from(within(each))
-    });
+    let component = |each: &Placed| u64::from(each.device) << 32 | u64::from(each.component);
+    if order.is_sorted_by_key(component) {
+        // As for `current`, where only JSON's grouping by element name is left to do.
+        for same in order.chunk_by_mut(|a, b| component(a) == component(b)) {
+            same.sort_unstable_by_key(|each| (each.rank, each.sequence));
+        }
+    } else if order.is_sorted_by_key(|each| each.sequence) {
+        order.sort_by_key(|each| u64::from(each.device) << 32 | u64::from(each.rank));
+    } else {
+        order.sort_unstable_by_key(|each| (each.device, each.rank, each.sequence));
+    }
     order
 }
