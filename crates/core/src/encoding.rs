@@ -44,7 +44,8 @@ fn utf_8_or(bytes: &[u8], declared: impl FnOnce() -> Option<&'static Encoding>) 
         None if is_mostly_utf_8(bytes) => bytes
             .utf8_chunks()
             .flat_map(|chunk| [chunk.valid().into(), legacy(WINDOWS_1252, chunk.invalid())])
-            .collect(),
+            .collect::<String>()
+            .into(),
         declared => legacy(declared.unwrap_or(WINDOWS_1252), bytes),
     })
 }
