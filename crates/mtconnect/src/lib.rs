@@ -41,6 +41,8 @@ pub use mtconnect_cutting_tool as cutting_tool;
 pub use mtconnect_devices as devices;
 #[cfg(feature = "http")]
 pub use mtconnect_http as http;
+#[cfg(feature = "mqtt")]
+pub use mtconnect_mqtt as mqtt;
 #[cfg(feature = "shdr")]
 pub use mtconnect_shdr as shdr;
 #[cfg(feature = "streams")]
