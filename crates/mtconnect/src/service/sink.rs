@@ -1,14 +1,91 @@
 //! The MQTT sinks.
 
+use std::fs;
+
 use mtconnect_agent::Agent;
+use mtconnect_core::Diagnostic;
+use mtconnect_mqtt::{Broker, DocumentOptions, EntityOptions, QoS, SetupError, Sink, SinkStatistics, Tls};
 use tokio::task::JoinSet;
 
-use super::{ServiceError, log};
-use crate::config::Config;
+use super::ServiceError;
+use crate::config::{
+    Config, Secret, broker,
+    paths::{NamedPath, Place},
+    sink::{self, SinkKind},
+};
 
-pub(super) fn start_all(config: &Config, _: &Agent, _: &mut JoinSet<()>) -> Result<(), ServiceError> {
-    for sink in &config.settings.sinks {
-        log::not_running(config, &sink.name, sink.place, "this build has no MQTT client");
+/// Starts every sink, and gives each one's name and statistics.
+pub(super) fn start_all(
+    config: &Config,
+    agent: &Agent,
+    tasks: &mut JoinSet<()>,
+) -> Result<Vec<(String, SinkStatistics)>, ServiceError> {
+    let start = |settings: &sink::Sink| {
+        let sink = build(config, settings, agent)?;
+        let statistics = sink.statistics();
+        tasks.spawn(sink.run());
+        Ok((settings.name.clone(), statistics))
+    };
+    config.settings.sinks.iter().map(start).collect()
+}
+
+fn build(config: &Config, settings: &sink::Sink, agent: &Agent) -> Result<Sink, ServiceError> {
+    let broker = broker(config, &settings.broker, settings.place)?;
+    let sink = match &settings.kind {
+        SinkKind::Documents(documents) => {
+            let options = DocumentOptions::new()
+                .with_probe_topic(&documents.probe_topic)
+                .with_current_topic(&documents.current_topic)
+                .with_sample_topic(&documents.sample_topic)
+                .with_asset_topic(&documents.asset_topic)
+                .with_current_interval(documents.current_interval)
+                .with_sample_interval(documents.sample_interval)
+                .with_sample_count(documents.sample_count)
+                .with_json_version(config.settings.http.json_version);
+            Sink::documents(broker, options)
+        }
+        SinkKind::Entities(entities) => {
+            let qos = match entities.qos {
+                0 => QoS::AtMostOnce,
+                1 => QoS::AtLeastOnce,
+                _ => QoS::ExactlyOnce,
+            };
+            let options = EntityOptions::new().with_topic_prefix(&entities.topic_prefix);
+            Sink::entities(broker, options.with_qos(qos).with_retain(entities.retain))
+        }
+    };
+    let sink = sink.with_name(&settings.name).with_will_topic(&settings.last_will_topic);
+    sink.build(agent).map_err(|error| unusable(config, settings.place, &error))
+}
+
+/// The broker of the sink or adapter at `place`.
+pub(super) fn broker(config: &Config, settings: &broker::Broker, place: Place) -> Result<Broker, ServiceError> {
+    let fault = |message| ServiceError::at(config, place, Diagnostic::error("config-bad-value", message));
+    let (first, others) = settings.addresses.split_first().ok_or_else(|| fault("there is no broker".to_owned()))?;
+    let first = Broker::new(&first.host, first.port);
+    let mut broker = others.iter().fold(first, |broker, next| broker.with_fallback(&next.host, next.port));
+    if settings.user.is_some() || settings.password.is_some() {
+        let user = settings.user.as_deref().unwrap_or_default();
+        broker = broker.with_login(user, settings.password.as_ref().map(Secret::expose));
     }
-    Ok(())
+    if let Some(id) = &settings.client_id {
+        broker = broker.with_client_id(id);
+    }
+    let Some(files) = &settings.tls else { return Ok(broker) };
+    let read = |named: &NamedPath| -> Result<Vec<u8>, ServiceError> {
+        let path = config.pem_file(named)?;
+        fs::read(&path).map_err(|error| fault(format!("{} cannot be read: {error}", path.display())))
+    };
+    let mut tls = Tls::new();
+    if let Some(authorities) = &files.cas {
+        tls = tls.with_ca_pem(read(authorities)?);
+    }
+    if let Some((chain, key)) = &files.identity {
+        tls = tls.with_identity_pem(read(chain)?, read(key)?);
+    }
+    Ok(broker.with_tls(tls))
+}
+
+pub(super) fn unusable(config: &Config, place: Place, error: &SetupError) -> ServiceError {
+    ServiceError::at(config, place, Diagnostic::error("config-bad-value", error.to_string()))
 }

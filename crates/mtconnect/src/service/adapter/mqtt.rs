@@ -1,6 +1,7 @@
 //! An adapter that subscribes to an MQTT broker.
 
-use mtconnect_agent::Source;
+use mtconnect_agent::{Source, shdr};
+use mtconnect_mqtt::Subscriber;
 use tokio::task::JoinSet;
 
 use crate::{
@@ -8,7 +9,7 @@ use crate::{
         Config,
         adapter::{Adapter, MqttSource},
     },
-    service::{ServiceError, log},
+    service::{ServiceError, set, sink},
 };
 
 pub(super) fn uri(settings: &MqttSource) -> String {
@@ -19,10 +20,15 @@ pub(super) fn uri(settings: &MqttSource) -> String {
 pub(super) fn start(
     config: &Config,
     adapter: &Adapter,
-    _: &MqttSource,
-    _: Source,
-    _: &mut JoinSet<()>,
+    settings: &MqttSource,
+    source: Source,
+    tasks: &mut JoinSet<()>,
 ) -> Result<(), ServiceError> {
-    log::not_running(config, &adapter.name, adapter.place, "this build has no MQTT client");
+    let broker = sink::broker(config, &settings.broker, adapter.place)?.with_websocket(settings.websocket);
+    let limits = &config.settings.limits;
+    let options = shdr::Options::new().with_shdr_version(adapter.ingest.shdr_version);
+    let options = set!(options, with_max_line(limits.shdr_line), with_max_block(limits.shdr_block));
+    let subscriber = Subscriber::new(source, broker, &settings.topics, &options);
+    tasks.spawn(subscriber.map_err(|error| sink::unusable(config, adapter.place, &error))?.run());
     Ok(())
 }
