@@ -2,7 +2,7 @@ use std::borrow::Cow;
 
 use mtconnect_core::{
     Reading, Text, Value,
-    value::{Alarm, Condition, Kind, Message, UNAVAILABLE},
+    value::{Alarm, Condition, Kind, Level, Message, UNAVAILABLE},
 };
 
 use crate::{
@@ -118,12 +118,17 @@ impl Shape {
         let [first, second, third, fourth, _] = fields.each_ref().map(|field| field.as_deref().unwrap_or_default());
         let last = fields[self.field_count() - 1].as_deref();
         let unavailable = |text: &str| text.eq_ignore_ascii_case(UNAVAILABLE);
-        if fields[0].is_none() || (unavailable(first) && last.is_none_or(str::is_empty)) {
+        let has_codes = self.kind == Kind::Condition && [second, third, fourth] != [""; 3];
+        if fields[0].is_none() || (unavailable(first) && !has_codes && last.is_none_or(str::is_empty)) {
             return Some(Reading::default());
         }
         match (self.kind, last) {
             (Kind::Condition, text) => {
-                let mut reading = self.parse(first, report)?;
+                let mut reading = if unavailable(first) {
+                    Condition::new(Level::Unavailable).into()
+                } else {
+                    self.parse(first, report)?
+                };
                 if let Value::Condition(bare) = reading.value_mut()
                     && [second, third, fourth, text.unwrap_or_default()] != [""; 4]
                 {

@@ -72,6 +72,16 @@ impl Ingest {
         chosen.iter().map(|asset| self.remove_asset(treatment, asset.id(), timestamp)).collect()
     }
 
+    /// Lets a device keep its assets when its uuid changes. Nothing is announced, since no asset has changed.
+    pub(super) fn move_assets(&mut self, from: &str, to: &str) {
+        let owned = self.assets.iter().rev().filter(|asset| asset.device_uuid() == Some(from));
+        for asset in owned.map(|asset| Arc::new(Asset::clone(asset).with_device_uuid(to))).collect::<Vec<_>>() {
+            let evicted = self.assets.insert(asset.clone());
+            self.pending.assets.push(AssetChange::Stored(asset));
+            self.forget_assets(&evicted);
+        }
+    }
+
     /// Tells storage of assets that have been pushed out.
     pub fn forget_assets(&mut self, evicted: &[Arc<Asset>]) {
         self.pending.assets.extend(evicted.iter().map(|asset| AssetChange::Evicted(asset.id().into())));
@@ -112,7 +122,8 @@ impl Ingest {
         self.announce(self.event_of(asset, "ASSET_REMOVED"), asset);
         for event in ["ASSET_CHANGED", "ASSET_ADDED"] {
             let naming_it = self.event_of(asset, event).filter(|key| self.names(*key, asset));
-            self.set(naming_it, asset.timestamp().unwrap_or_default(), Value::Unavailable);
+            let unavailable = Reading::default().with_asset_type(asset.asset_type());
+            self.set(naming_it, asset.timestamp().unwrap_or_default(), unavailable);
         }
     }
 
@@ -134,7 +145,7 @@ impl Ingest {
     }
 
     fn device_of(&self, asset: &Asset) -> Option<&Arc<Served>> {
-        self.model.devices.get(self.model.find(asset.device_uuid()?)?)
+        self.model.device(asset.device_uuid()?)
     }
 }
 

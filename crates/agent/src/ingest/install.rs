@@ -32,6 +32,12 @@ impl Ingest {
         let needed = keys.map(|key| key.index() + 1).max().unwrap_or(0);
         self.items.resize_with(needed.max(self.items.len()), || None);
 
+        for before in gone.iter().map(|served| served.device()).filter(|device| model.find(device.uuid()).is_none()) {
+            let renamed = model.device(before.name()).map(|served| served.device());
+            if let Some(after) = renamed.filter(|after| after.id() == before.id()) {
+                self.move_assets(before.uuid(), after.uuid());
+            }
+        }
         for served in &come {
             self.start_device(served, model.changed);
         }

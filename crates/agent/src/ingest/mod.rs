@@ -214,6 +214,7 @@ impl Ingest {
         let Some((device, _)) = model.catalog.locate(availability) else { return };
         for (key, data_item) in model.devices[device].catalog.data_items().filter(|(key, _)| *key != availability) {
             if let Some(value) = data_item.initial_value().filter(|_| data_item.constant().is_none()) {
+                self.reset_filters(key);
                 self.set(key, timestamp, value);
             }
         }

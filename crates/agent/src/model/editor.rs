@@ -90,9 +90,9 @@ impl Shared {
         })
     }
 
-    pub fn edit_device(&self, uuid_or_name: Option<&str>, change: impl FnOnce(&mut Device)) -> Result<(), ModelError> {
+    pub fn edit_device(&self, uuid: &str, change: impl FnOnce(&mut Device)) -> Result<(), ModelError> {
         self.edit(|old, machines, _| {
-            let served = old.fed(uuid_or_name).ok_or(ModelError::NoDevice)?;
+            let served = old.device(uuid).ok_or(ModelError::NoDevice)?;
             let place = old.machines().iter().position(|each| Arc::ptr_eq(each, served)).ok_or(ModelError::NoDevice)?;
             let mut draft = served.to_draft();
             change(&mut draft.device);

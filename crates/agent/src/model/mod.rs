@@ -55,9 +55,8 @@ impl Model {
         &self.devices[usize::from(self.agent_device().is_some())..]
     }
 
-    /// The device that a source feeds: the one that it names, or else the first machine.
-    pub fn fed(&self, uuid_or_name: Option<&str>) -> Option<&Arc<Served>> {
-        uuid_or_name.and_then(|name| self.devices.get(self.find(name)?)).or(self.machines().first())
+    pub fn device(&self, uuid_or_name: &str) -> Option<&Arc<Served>> {
+        self.devices.get(self.find(uuid_or_name)?)
     }
 
     pub fn to_device_model(&self) -> DeviceModel {

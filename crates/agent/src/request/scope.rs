@@ -101,7 +101,12 @@ impl Scope {
         if self.stand_ins.is_empty() {
             return;
         }
-        observations.retain(|each| !(self.stand_ins.contains_key(&each.key()) && each.value().is_unavailable()));
+        // Only the `UNAVAILABLE` of the start names no type, and the stand-in has its own.
+        observations.retain(|each| {
+            !self.stand_ins.contains_key(&each.key())
+                || each.reading().asset_type().is_some()
+                || !each.value().is_unavailable()
+        });
         let mut latest: HashMap<DataItemKey, u64> = self.stand_ins.values().map(|changed| (*changed, 0)).collect();
         for each in observations.iter_mut() {
             if let Some(changed) = self.stand_ins.get(&each.key()) {

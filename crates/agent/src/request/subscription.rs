@@ -80,17 +80,18 @@ impl Subscription {
         if self.ended || self.agent.is_closed() {
             return Step::Closed;
         }
-        let heartbeat = now + self.query.heartbeat.unwrap_or(DEFAULT_HEARTBEAT);
+        let (heartbeat, mixed) = (now + self.query.heartbeat.unwrap_or(DEFAULT_HEARTBEAT), self.is_mixed());
         let times = self.times.get_or_insert((now, heartbeat));
         if let Some(pause) = self.pause.take() {
-            *times = (times.0.max(now + pause), heartbeat);
+            let not_before = times.0.max(now + pause);
+            *times = (not_before, if mixed { heartbeat } else { heartbeat.max(not_before) });
         }
         let (not_before, heartbeat) = *times;
         let step = match self.position {
             None if now < not_before => Ok(Step::Sleep(not_before)),
             None => self.agent.current(&self.query).map(|part| self.give(part, true)),
             Some(_) if now < not_before.min(heartbeat) => Ok(Step::Sleep(not_before.min(heartbeat))),
-            Some(position) => self.sample(position, now >= not_before, now >= heartbeat, heartbeat),
+            Some(position) => self.sample(position, now, not_before, heartbeat),
         };
         step.unwrap_or_else(|error| {
             self.ended = true;
@@ -120,24 +121,33 @@ impl Subscription {
     fn sample(
         &mut self,
         position: u64,
-        may_send: bool,
-        must_send: bool,
+        now: Instant,
+        not_before: Instant,
         heartbeat: Instant,
     ) -> Result<Step, RequestError> {
+        let (may_send, must_send) = (now >= not_before, now >= heartbeat);
         if !must_send && self.agent.last_sequence() < position {
             return Ok(Step::Watch(heartbeat, position - 1));
         }
         let reader = self.agent.read(&self.query, |view| fell_behind(position, view).into_iter().collect())?;
-        let end = if may_send { reader.view.buffer.next_sequence() } else { position };
+        let end = reader.view.buffer.next_sequence();
         let part = reader.forwards(position..end, self.query.count.unwrap_or(range::DEFAULT_COUNT).unsigned_abs());
+        if !may_send && !part.is_empty() {
+            // A heartbeat would say that there is nothing.
+            self.times = Some((not_before, not_before));
+            return Ok(Step::Sleep(not_before));
+        }
         let next = part.header().next_sequence();
         self.position = Some(next);
         if part.is_empty() && !must_send {
             return Ok(Step::Watch(heartbeat, next - 1));
         }
-        let version = self.query.version.unwrap_or(self.agent.version());
-        let backlog = next < end && version.has(Rule::MixedStreams);
+        let backlog = next < end && self.is_mixed();
         Ok(self.give(part, may_send && !backlog))
+    }
+
+    fn is_mixed(&self) -> bool {
+        self.query.version.unwrap_or(self.agent.version()).has(Rule::MixedStreams)
     }
 
     fn give(&mut self, part: Streams, then_pause: bool) -> Step {

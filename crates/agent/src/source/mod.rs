@@ -3,6 +3,7 @@
 mod batch;
 mod options;
 mod resolver;
+mod target;
 mod warnings;
 
 use std::{
@@ -15,6 +16,7 @@ use mtconnect_core::{Diagnostic, Reading, Text, Timestamp, units::Conversion};
 use mtconnect_devices::{Device, DeviceModel};
 use parking_lot::Mutex;
 
+use self::target::Target;
 pub(crate) use self::warnings::Warnings;
 pub use self::{
     batch::{Batch, Transform, Update},
@@ -38,7 +40,7 @@ pub(crate) struct Origin {
     options: SourceOptions,
     warnings: Arc<Warnings>,
     /// What commands can change: the device, and how values are treated.
-    state: Mutex<(Option<Text>, Treatment)>,
+    state: Mutex<(Target, Treatment)>,
 }
 
 impl Origin {
@@ -52,7 +54,8 @@ impl Origin {
             validate: options.validation.unwrap_or(shared.settings.validation),
         };
         let warnings = if adapter.is_some() { Arc::default() } else { shared.warnings.clone() };
-        Arc::new(Self { state: Mutex::new((options.device.clone(), treatment)), options, warnings })
+        let target = Target::new(options.device.clone(), &shared.model.read());
+        Arc::new(Self { state: Mutex::new((target, treatment)), options, warnings })
     }
 }
 
@@ -80,7 +83,8 @@ impl Source {
     /// A way to find data items in the model as it is now.
     pub fn resolver(&self) -> Resolver {
         let model = self.shared().model.read().clone();
-        Resolver::new(model, self.device_name().as_deref(), self.agent.version())
+        let device = self.origin.state.lock().0.find(&model).cloned();
+        Resolver::new(model, device, self.agent.version())
     }
 
     /// The data item that a [key](Resolver::resolve) names.
@@ -124,9 +128,10 @@ impl Source {
 
     /// Feeds another device from now on. False, and no change, if there is none of that uuid or name.
     pub fn set_device(&self, uuid_or_name: &str) -> bool {
-        let exists = self.shared().model.read().find(uuid_or_name).is_some();
+        let model = self.shared().model.read().clone();
+        let exists = model.find(uuid_or_name).is_some();
         if exists {
-            self.origin.state.lock().0 = Some(uuid_or_name.into());
+            self.origin.state.lock().0 = Target::new(Some(uuid_or_name.into()), &model);
         }
         exists
     }
@@ -146,19 +151,13 @@ impl Source {
         if self.origin.options.preserve_uuid || uuid.is_empty() {
             return Ok(());
         }
-        let mut name = Text::default();
-        self.edit_device(|device| {
-            name = device.name().into();
-            device.set_uuid(uuid);
-        })?;
-        // It may have known the device by the old uuid.
-        self.set_device(&name);
-        Ok(())
+        self.edit_device(|device| device.set_uuid(uuid))
     }
 
     /// Changes its device, such as its description. `edit` must not call the agent.
     pub fn edit_device(&self, edit: impl FnOnce(&mut Device)) -> Result<(), ModelError> {
-        self.shared().edit_device(self.device_name().as_deref(), edit)
+        let resolver = self.resolver();
+        self.shared().edit_device(resolver.device().ok_or(ModelError::NoDevice)?.uuid(), edit)
     }
 
     /// Adds devices, or replaces those with their uuids, if this source [may](SourceOptions::with_device_models).
@@ -227,8 +226,9 @@ impl Source {
 
     fn set_connected(&self, connected: bool) {
         let (model, options) = (self.shared().model.read().clone(), &self.origin.options);
-        let others = options.additional_devices.iter().filter_map(|name| model.devices.get(model.find(name)?));
-        let devices = model.fed(self.device_name().as_deref()).into_iter().chain(others);
+        let others = options.additional_devices.iter().filter_map(|name| model.device(name));
+        let own = self.origin.state.lock().0.find(&model);
+        let devices = own.into_iter().chain(others);
         let followers = devices.filter(|_| options.auto_available).filter_map(|served| served.own("AVAILABILITY"));
         let (treatment, now) = (self.treatment(), self.now());
         self.shared().write(|ingest| {
@@ -260,10 +260,6 @@ impl Source {
 
     fn device_uuid(&self) -> Result<Text, AssetError> {
         self.resolver().device().map(|device| device.uuid().into()).ok_or(AssetError::NoDevice)
-    }
-
-    fn device_name(&self) -> Option<Text> {
-        self.origin.state.lock().0.clone()
     }
 
     fn treatment(&self) -> Treatment {

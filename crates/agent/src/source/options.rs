@@ -44,7 +44,8 @@ impl SourceOptions {
         }
     }
 
-    /// Feeds the device with this uuid or name. While there is none, it feeds the first machine.
+    /// Feeds the device with this uuid or name. Until there is one, it feeds the first machine. If that device later
+    /// leaves the model, it feeds none.
     pub fn with_device(self, uuid_or_name: &str) -> Self {
         Self { device: Some(uuid_or_name.into()), ..self }
     }

@@ -15,8 +15,8 @@ pub struct Resolver {
 }
 
 impl Resolver {
-    pub(super) fn new(model: Arc<Model>, device: Option<&str>, version: Version) -> Self {
-        Self { device: model.fed(device).cloned(), model, version }
+    pub(super) fn new(model: Arc<Model>, device: Option<Arc<Served>>, version: Version) -> Self {
+        Self { model, device, version }
     }
 
     /// The agent's version, which decides whether conditions have ids.
@@ -36,10 +36,10 @@ impl Resolver {
 
     /// The data item that a key names in the device with this uuid or name.
     pub fn resolve_in(&self, device: &str, key: &str) -> Option<Handle> {
-        self.model.devices[self.model.find(device)?].handle(key)
+        self.model.device(device)?.handle(key)
     }
 
-    /// The source's device, unless the agent has no machine.
+    /// The source's device, unless it has left the model or the agent has no machine.
     pub fn device(&self) -> Option<&Device> {
         self.device.as_ref().map(|served| served.device())
     }

@@ -67,3 +67,25 @@ fn a_removed_asset_is_announced_once_and_still_served_on_request() {
     );
     assert_eq!(plant.now("g_asset_count"), ["Vise=1"]);
 }
+
+#[test]
+fn a_device_keeps_its_assets_when_its_uuid_changes() {
+    let options = mtconnect_agent::SourceOptions::new().with_preserve_uuid(false);
+    let plant = Plant::with("", |builder| builder.with_source(options));
+    store(&plant, "a", "Gauge");
+    plant.source.set_uuid("grinder-2").unwrap();
+    assert_eq!(plant.history("g_asset_count"), ["Gauge=1"]);
+    assert_eq!(plant.source.remove_assets(None, start()).unwrap()[0].device_uuid(), Some("grinder-2"));
+    assert_eq!(plant.history("g_asset_rem"), ["a"]);
+}
+
+#[test]
+fn removing_the_newest_asset_leaves_an_unavailable_event_of_its_type_in_every_version() {
+    let plant = Plant::of(Version::V2_7);
+    ["a", "a", "b"].into_iter().for_each(|id| store(&plant, id, "Gauge"));
+    plant.source.remove_asset("b", start()).unwrap();
+    let current = plant.agent.current(&only("g_asset_chg").with_version(Version::V2_5)).unwrap();
+    let shown: Vec<_> =
+        current.observations().map(|each| (each.value().is_unavailable(), each.reading().asset_type())).collect();
+    assert_eq!(shown, [(true, Some("Gauge"))]);
+}

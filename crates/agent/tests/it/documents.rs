@@ -72,7 +72,7 @@ fn json_groups_observations_by_element_in_both_shapes() {
         &one["MTConnectStreams"]["Streams"][0]["DeviceStream"]["ComponentStreams"][0]["ComponentStream"]["Condition"];
     let two = &two["MTConnectStreams"]["Streams"]["DeviceStream"][0]["ComponentStream"][0]["Condition"];
     assert_eq!(one, &json!([{"Fault": two["Fault"][0]}, {"Warning": two["Warning"][0]}]));
-    assert_eq!((&two["Fault"][0]["conditionId"], two["Warning"][0].get("value")), (&json!("left"), None));
+    assert_eq!((&two["Fault"][0]["conditionId"], two["Warning"][0].get("value")), (&json!("left"), Some(&json!(""))));
 }
 
 #[test]

@@ -172,3 +172,15 @@ fn validation_marks_each_value_and_hides_none() {
     assert_eq!(quality("run", "NAPPING"), Some(Quality::Invalid));
     assert_eq!(quality("ph", "LOW"), Some(Quality::Unverifiable));
 }
+
+#[test]
+fn an_initial_value_starts_the_filters_again() {
+    let plant = Plant::new(
+        r#"<DataItem id="load" type="LOAD" category="SAMPLE" units="PERCENT">
+             <Filters><Filter type="MINIMUM_DELTA">5</Filter></Filters><InitialValue>0</InitialValue></DataItem>"#,
+    );
+    plant.set("load", 50);
+    plant.set("up", "AVAILABLE");
+    plant.set("load", 50);
+    assert_eq!(plant.history("load"), ["50", "0", "50"]);
+}

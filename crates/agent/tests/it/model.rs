@@ -94,3 +94,17 @@ fn a_source_edits_its_device_and_adds_others_only_if_allowed() {
     assert_eq!(plant.now("p_avail"), ["UNAVAILABLE"]);
     assert_eq!(plant.history("device_added"), ["grinder-1", "saw-1", "saw-2", "press-1", "saw-1"]);
 }
+
+#[test]
+fn a_source_follows_its_device_through_a_new_uuid_and_never_feeds_another_in_its_place() {
+    let plant = Plant::new("");
+    let by_uuid = plant.agent.source(SourceOptions::new().with_device("saw-1"));
+    plant.agent.source(SourceOptions::new().with_device("saw").with_preserve_uuid(false)).set_uuid("saw-2").unwrap();
+    assert_eq!(by_uuid.resolver().device().map(Device::uuid), Some("saw-2"));
+
+    let mut without = model("");
+    without.devices_mut().pop();
+    plant.agent.set_model(without).unwrap();
+    assert!(by_uuid.data_item("run").is_err());
+    assert!(plant.agent.source(SourceOptions::new().with_device("never there")).data_item("run").is_ok());
+}

@@ -48,13 +48,18 @@ fn silence_brings_an_empty_part_within_ten_seconds_even_while_other_data_comes_5
 }
 
 #[test]
-fn heartbeats_go_on_during_a_longer_interval_and_skip_nothing() {
-    let plant = Plant::new("");
-    let mut stream = Stream::of_positions(&plant, |query| query.with_heartbeat(60 * MS));
-    plant.set("pos", 1);
-    assert_eq!(stream.at(0), "[1]");
-    plant.set("pos", 2);
-    assert_eq!([0, 60, 60, 100].map(|millis| stream.at(millis)), ["sleep 60", "[]", "sleep 100", "[2]"]);
+fn heartbeats_go_on_during_a_longer_interval_unless_data_waits_or_the_version_is_1_2_5_5() {
+    let steps = |version, waiting: bool| {
+        let plant = Plant::of(version);
+        let mut stream = Stream::of_positions(&plant, |query| query.with_heartbeat(60 * MS));
+        plant.set("pos", 1);
+        assert_eq!(stream.at(0), "[1]");
+        plant.set(if waiting { "pos" } else { "prog" }, 2);
+        [0, 60, 60, 100].map(|millis| stream.at(millis))
+    };
+    assert_eq!(steps(Version::V2_7, false), ["sleep 60", "[]", "sleep 100", "watch 120"]);
+    assert_eq!(steps(Version::V2_7, true), ["sleep 60", "sleep 100", "sleep 100", "[2]"]);
+    assert_eq!(steps(Version::V1_2, false), ["sleep 100", "sleep 100", "sleep 100", "[]"]);
 }
 
 #[test]

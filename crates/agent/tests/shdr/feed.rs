@@ -158,3 +158,9 @@ fn text_without_a_line_stays_whole_unless_its_item_has_fields() {
     assert_eq!(values(&agent, "x"), ["10", "UNAVAILABLE"]);
     assert_eq!(values(&agent, "system"), ["FAULT E7 hot | dry"]);
 }
+
+#[test]
+fn an_unavailable_condition_keeps_its_reason() {
+    let agent = fed("|system|normal||||\n|system|unavailable|Z|1||no link");
+    assert_eq!(values(&agent, "system"), ["NORMAL", "UNAVAILABLE Z no link"]);
+}

@@ -72,7 +72,7 @@ impl Kind {
         })
     }
 
-    /// Makes a value this kind, where that loses nothing: text is parsed, and a number for an event becomes text.
+    /// Makes a value this kind: text is parsed, and a number for an event becomes text.
     #[inline]
     pub fn coerce(self, value: &mut Value) -> Result<(), ValueError> {
         match (self, &*value) {
@@ -161,12 +161,7 @@ fn parse_vector(text: &str) -> Result<[f64; 3], ValueError> {
     }
 }
 
-/// A count with a fraction keeps it.
+/// A count loses its fraction, as in the reference agent. One that no integer holds stays a number.
 fn count(number: f64) -> Value {
-    // The cast stops at `i64::MAX`, which rounds back up to the first number beyond it.
-    if number as i64 as f64 == number && number as i64 != i64::MAX {
-        Value::Integer(number as i64)
-    } else {
-        Value::Number(number)
-    }
+    if number.abs() < i64::MAX as f64 { Value::Integer(number as i64) } else { Value::Number(number) }
 }

@@ -45,7 +45,7 @@ fn each_kind_reads_its_text() {
         (Kind::Number, "80", Value::Number(80.0)),
         (Kind::Count, "9007199254740993", Value::Integer(9_007_199_254_740_993)),
         (Kind::Count, "12.0", Value::Integer(12)),
-        (Kind::Count, "12.5", Value::Number(12.5)),
+        (Kind::Count, "12.5", Value::Integer(12)),
         (Kind::Count, "9223372036854775808", Value::Number(9_223_372_036_854_775_808.0)),
         (Kind::Text, "007", "007".into()),
         (Kind::Text, "", "".into()),

@@ -2,7 +2,7 @@
 
 use mtconnect_core::{
     Reading, Rule, Version,
-    value::{Condition, UNAVAILABLE, Value},
+    value::{Condition, Level, UNAVAILABLE, Value},
 };
 
 use super::template::{Needs, Template};
@@ -73,7 +73,7 @@ fn codes(
     text: &mut impl FnMut(&'static str, Option<&str>),
 ) {
     let (code, id) = (condition.native_code(), condition.condition_id());
-    if version.has(Rule::ConditionIds) {
+    if version.has(Rule::ConditionIds) && condition.level() != Level::Unavailable {
         text("conditionId", id.or(code).or(fallback.filter(|_| condition.is_active())));
         text("nativeCode", code);
     } else if let Some(id) = id.filter(|id| Some(*id) != code && Some(*id) != fallback) {

@@ -22,7 +22,8 @@ pub(super) fn members(
     version: Version,
 ) {
     let value = reading.value();
-    if template.category() == Category::Condition && value.as_text().is_none_or(str::is_empty) {
+    if template.category() == Category::Condition && value.is_unavailable() && value.as_text().is_none_or(str::is_empty)
+    {
         out.push(b'{');
     } else {
         out.extend_from_slice(b"{\"value\":");

@@ -32,7 +32,9 @@ fn reading() -> impl Strategy<Value = (usize, Reading)> {
         entries(prop_oneof![cell(), Just(Entry::Removed)], 0).prop_map(|set| (4, Reading::from(set).with_reset("DAY"))),
         entries(entries(cell(), 1).prop_map(Entry::Row), 0).prop_map(|table| (5, table.into())),
         (level, text(), text()).prop_map(|(level, code, text)| {
-            (6, Condition::new(level).with_native_code(&code).with_condition_id(code).with_text(text).into())
+            // The schemas give `Unavailable` no id.
+            let id = if level == Level::Unavailable { "" } else { &code };
+            (6, Condition::new(level).with_native_code(&code).with_condition_id(id).with_text(text).into())
         }),
     ]
 }
