@@ -83,7 +83,7 @@ impl Objects<'_> {
         super::send(self.source, self.batch);
         // A source stores assets for its own device, so it is lent to the other one.
         let own = self.source.resolver().device().map(|own| own.uuid().to_owned());
-        let is_lent = device.is_some_and(|device| self.source.set_device(device));
+        let is_lent = own.is_some() && device.is_some_and(|device| self.source.set_device(device));
         for (id, xml) in assets {
             if let Err(cause) = self.asset(id, xml, timestamp) {
                 (self.refuse)("asset", format!("asset {:?} is not stored: {cause}", Text::excerpt(id)));
