@@ -45,6 +45,8 @@ pub use mtconnect_http as http;
 pub use mtconnect_mqtt as mqtt;
 #[cfg(feature = "shdr")]
 pub use mtconnect_shdr as shdr;
+#[cfg(feature = "store")]
+pub use mtconnect_store as store;
 #[cfg(feature = "streams")]
 pub use mtconnect_streams as streams;
 

@@ -2,21 +2,16 @@
 
 use std::path::Path;
 
-use mtconnect_agent::{self as agent, Agent};
+use mtconnect_agent::{self as agent, Agent, AgentBuilder, BuildError};
 use mtconnect_core::{Declarations, xml};
 use mtconnect_devices::{DeviceModel, path};
 use uuid::Uuid;
 
-use super::{ServiceError, adapter, devices, set, storage};
+use super::{ServiceError, adapter, devices, set};
 use crate::config::{Config, files::Document, limits::Limits};
 
-/// `port` is the one that was bound.
-pub(super) fn build(
-    config: &Config,
-    model: DeviceModel,
-    file: Option<&Path>,
-    port: u16,
-) -> Result<Agent, ServiceError> {
+/// All but the storage. `port` is the one that was bound.
+pub(super) fn builder(config: &Config, model: DeviceModel, port: u16) -> Result<AgentBuilder, ServiceError> {
     let (all, settings) = (&config.settings, &config.settings.agent);
     let host = hostname::get().ok().and_then(|host| host.into_string().ok()).unwrap_or_else(|| "localhost".to_owned());
     let sender = if port == 80 { format!("http://{host}/") } else { format!("http://{host}:{port}/") };
@@ -36,8 +31,15 @@ pub(super) fn build(
     for document in &all.files.documents {
         builder = builder.with_declarations(document.kind, declarations(config, document));
     }
-    builder = sources.into_iter().fold(builder, |builder, source| builder.with_source(source));
-    storage::attach(config, builder)?.build().map_err(|error| devices::unusable(file, error))
+    Ok(sources.into_iter().fold(builder, |builder, source| builder.with_source(source)))
+}
+
+/// `file` is where the model came from.
+pub(super) fn build(builder: AgentBuilder, file: Option<&Path>) -> Result<Agent, ServiceError> {
+    builder.build().map_err(|error| match error {
+        BuildError::Model(error) => devices::unusable(file, error),
+        other => ServiceError::new(other.to_string()),
+    })
 }
 
 fn limits(limits: &Limits) -> agent::Limits {

@@ -74,7 +74,7 @@ impl Builder {
     pub async fn start(self) -> Result<Service, ServiceError> {
         // Clients that come early wait in the backlog, and a taken port is found before any slow work.
         let listener = Listener::bind(self.config.address())?;
-        let plan = Plan::prepare(self.config, self.hooks.model.clone(), listener.address().port()).await?;
+        let plan = Plan::prepare(self.config, self.hooks.model.clone(), listener.address().port(), None).await?;
         Service::launch(plan, listener, self.hooks)
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mtconnect_agent::Agent;
+use mtconnect_agent::{Agent, AgentBuilder};
 use mtconnect_core::Version;
 use mtconnect_devices::DeviceModel;
 use mtconnect_http::{Options, Server};
@@ -14,7 +14,7 @@ use super::{
     devices::{self, DeviceFile},
     http,
     listener::Listener,
-    log, off_runtime, sink,
+    log, off_runtime, sink, storage,
     watch::Stamp,
 };
 use crate::config::Config;
@@ -25,17 +25,46 @@ pub(super) struct Plan {
     /// Of every file to watch.
     pub stamps: Vec<Stamp>,
     agent: Agent,
+    /// The real agent, while the running one has its store. `agent` has then only shown that the model is usable.
+    waiting: Option<AgentBuilder>,
     file: Option<DeviceFile>,
     http: Options,
     certificate: Vec<Stamp>,
 }
 
 impl Plan {
-    pub async fn prepare(config: Config, model: Option<DeviceModel>, port: u16) -> Result<Self, ServiceError> {
-        off_runtime(move || Self::read(config, model, port)).await
+    /// `running` is the configuration of the agent that this one is to replace.
+    pub async fn prepare(
+        config: Config,
+        model: Option<DeviceModel>,
+        port: u16,
+        running: Option<Config>,
+    ) -> Result<Self, ServiceError> {
+        off_runtime(move || Self::read(config, model, port, running)).await
     }
 
-    fn read(config: Config, model: Option<DeviceModel>, port: u16) -> Result<Self, ServiceError> {
+    pub fn waits_for_storage(&self) -> bool {
+        self.waiting.is_some()
+    }
+
+    /// Opens the store that the agent before has now let go.
+    pub async fn take_over_storage(mut self) -> Result<Self, ServiceError> {
+        off_runtime(move || {
+            if let Some(builder) = self.waiting.take() {
+                self.agent =
+                    agent::build(storage::attach(&self.config, builder)?, self.file.as_ref().map(DeviceFile::path))?;
+            }
+            Ok(self)
+        })
+        .await
+    }
+
+    fn read(
+        config: Config,
+        model: Option<DeviceModel>,
+        port: u16,
+        running: Option<Config>,
+    ) -> Result<Self, ServiceError> {
         let path = if model.is_none() { Some(config.devices_file()?) } else { None };
         let certificate = http::certificate_stamps(&config);
         let files = config.file().into_iter().chain(path.as_deref());
@@ -45,8 +74,12 @@ impl Plan {
             None => (None, model.unwrap_or_default()),
         };
         let http = http::options(&config)?;
-        let agent = agent::build(&config, model, file.as_ref().map(DeviceFile::path), port)?;
-        Ok(Self { config, stamps, agent, file, http, certificate })
+        let must_wait = running.is_some_and(|running| storage::is_shared(&running, &config));
+        let waiting = must_wait.then(|| agent::builder(&config, model.clone(), port)).transpose()?;
+        let builder = agent::builder(&config, model, port)?;
+        let builder = if must_wait { builder } else { storage::attach(&config, builder)? };
+        let agent = agent::build(builder, file.as_ref().map(DeviceFile::path))?;
+        Ok(Self { config, stamps, agent, waiting, file, http, certificate })
     }
 
     pub fn launch(self, listener: &Listener, hooks: &Hooks) -> Result<Instance, ServiceError> {

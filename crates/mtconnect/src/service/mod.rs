@@ -164,19 +164,25 @@ impl Service {
         }
     }
 
-    /// All that can fail is done before the running agent is stopped.
+    /// All that can fail is done before the running agent is stopped, but for opening a store that it holds.
     async fn restart(&mut self, config: Config) -> Result<Reload, ServiceError> {
         let (wanted, before) = (config.address(), self.instance.config.address());
         let is_same_port = wanted == before || wanted.port() == self.address().port();
         let moved = if is_same_port { None } else { Some(Listener::bind(wanted)?) };
         let port = moved.as_ref().unwrap_or(&self.listener).address().port();
-        let plan = Plan::prepare(config, self.hooks.model.clone(), port).await?;
+        let running = &self.instance;
+        let plan = Plan::prepare(config, self.hooks.model.clone(), port, Some(running.config.clone())).await?;
+        // The new agent could not start on a store that the old one cannot write.
+        if let Some(error) = running.agent.statistics().storage_error().filter(|_| plan.waits_for_storage()) {
+            return Err(ServiceError::new(error));
+        }
 
         tracing::info!("restarting with the changed files");
         if plan.config.settings.agent.worker_threads != self.instance.config.settings.agent.worker_threads {
             tracing::warn!("`WorkerThreads` takes effect when the program is next started");
         }
         self.instance.stop().await;
+        let plan = plan.take_over_storage().await?;
         self.hooks.reopen_log(&plan.config);
         match moved {
             Some(listener) => self.listener = listener,
