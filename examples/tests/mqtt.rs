@@ -1,0 +1,164 @@
+//! `mtc-agent` between an adapter and Mosquitto, while both it and the broker go down.
+#![cfg(unix)]
+
+use std::{
+    collections::BTreeMap,
+    fs::{self, File},
+    io::Write,
+    net::{TcpListener, TcpStream},
+    path::Path,
+    process::{Child, Command, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+
+use mtconnect_client::{Query, StreamsDocument, blocking};
+use tempfile::TempDir;
+
+const DEVICES: &str = r#"<MTConnectDevices xmlns="urn:mtconnect.org:MTConnectDevices:2.0"><Devices>
+<Device id="m" name="mill" uuid="mill-1"><DataItems>
+<DataItem id="x" type="POSITION" category="SAMPLE" units="MILLIMETER"/><DataItem id="program" type="PROGRAM" category="EVENT"/>
+</DataItems></Device></Devices></MTConnectDevices>"#;
+
+/// Each observation's data item and value, by `instanceId` and sequence number.
+type History = BTreeMap<(u64, u64), (String, String)>;
+
+/// A process that is killed when this is dropped.
+struct Process(Child);
+
+impl Process {
+    /// Both its outputs go to the file `log`.
+    fn start(folder: &Path, log: &str, program: &str, arguments: &[&str]) -> Self {
+        // Debian puts the broker where only root's path looks.
+        let installed = Path::new("/usr/sbin").join(program);
+        let mut command = Command::new(if installed.exists() { &installed } else { Path::new(program) });
+        let log = File::create(folder.join(log)).unwrap();
+        command.args(arguments).current_dir(folder).stdin(Stdio::null()).stdout(log.try_clone().unwrap()).stderr(log);
+        Self(command.spawn().unwrap_or_else(|error| panic!("{program}: {error}")))
+    }
+
+    /// Lets it save its state first.
+    fn stop(mut self) {
+        assert!(Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status().unwrap().success());
+        self.0.wait().unwrap();
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[track_caller]
+fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !condition() {
+        assert!(began.elapsed() < Duration::from_secs(40), "waited in vain for {what}");
+        thread::sleep(Duration::from_millis(50));
+    }
+}
+
+fn history(document: &StreamsDocument) -> History {
+    let instance = document.header().instance_id();
+    let all = document.observations().iter().filter(|each| ["x", "program"].contains(&each.data_item_id()));
+    all.map(|each| ((instance, each.sequence()), (each.data_item_id().to_owned(), each.value().to_string()))).collect()
+}
+
+/// An adapter that sends about 1000 new positions a second to each connection, until it is told to stop.
+fn adapter(listener: TcpListener, stop: std::sync::mpsc::Receiver<()>) -> TcpStream {
+    let mut positions = 0..;
+    loop {
+        let (mut socket, _) = listener.accept().unwrap();
+        let mut lines = || positions.by_ref().take(20).map(|position| format!("|x|{position}\n")).collect::<String>();
+        while socket.write_all(lines().as_bytes()).is_ok() {
+            if stop.recv_timeout(Duration::from_millis(20)).is_ok() {
+                socket.write_all(b"|x|-1\n").unwrap();
+                return socket;
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto and mosquitto_sub"]
+fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the_broker_is_down() {
+    let temporary = TempDir::new().unwrap();
+    let folder = temporary.path();
+    let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap_or_default();
+    let listeners = [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    let [shdr, mqtt, http] = listeners.each_ref().map(|listener| listener.local_addr().unwrap().port().to_string());
+    let listener = listeners.into_iter().next().unwrap();
+    let (stop, stopped) = std::sync::mpsc::channel();
+    let adapter = thread::spawn(|| adapter(listener, stopped));
+
+    let broker = format!(
+        "user root\npersistence true\nmax_queued_messages 0\nlistener {mqtt} 127.0.0.1\nallow_anonymous true\n"
+    );
+    let agent = format!(
+        "ServerIp = 127.0.0.1\nPort = {http}\nStoragePath = data\n\
+         Adapters {{\n mill {{\n Host = 127.0.0.1\n Port = {shdr}\n }}\n\
+         panel {{\n Device = mill\n Url = \"mqtt://127.0.0.1:{mqtt}/panel/+\"\n }}\n }}\n\
+         Sinks {{\n MqttService {{\n MqttHost = 127.0.0.1:{mqtt}\n MqttSampleInterval = 50\n }}\n }}\n"
+    );
+    for (name, text) in [("mosquitto.conf", broker.as_str()), ("agent.cfg", &agent), ("Devices.xml", DEVICES)] {
+        fs::write(folder.join(name), text).unwrap();
+    }
+    let start_broker = || {
+        let broker = Process::start(folder, "broker.log", "mosquitto", &["-c", "mosquitto.conf"]);
+        wait_until("the broker", || read("broker.log").contains(" running"));
+        broker
+    };
+    let start_agent = || {
+        let mut agent = Process::start(folder, "agent.log", env!("CARGO_BIN_EXE_mtc-agent"), &["run"]);
+        wait_until("the agent", || {
+            assert_eq!(agent.0.try_wait().unwrap(), None, "{}", read("agent.log"));
+            read("agent.log").contains("serving")
+        });
+        agent
+    };
+    let session = ["-h", "127.0.0.1", "-p", &mqtt, "-c", "-i", "historian", "-q", "1", "-t", "MTConnect/Sample/mill-1"];
+    let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
+    let held = || client.sample(Query::new().with_count(100_000)).map(|all| history(&all)).unwrap_or_default();
+    let grow = |what: &str| {
+        let mut before = None;
+        wait_until(what, || {
+            Some(held().len()).filter(|now| *now > 0).is_some_and(|now| now > *before.get_or_insert(now) + 500)
+        });
+    };
+    let delivered = || -> History {
+        let text = read("delivered");
+        let whole = text.split_inclusive('\n').filter(|line| line.starts_with('{') && line.ends_with('\n'));
+        whole.flat_map(|line| history(&StreamsDocument::read(line).unwrap().0)).collect()
+    };
+
+    let broker = start_broker();
+    let mut subscribing = Process::start(folder, "delivered", "mosquitto_sub", &[&session[..], &["-E"]].concat());
+    assert!(subscribing.0.wait().unwrap().success());
+    let _subscriber = Process::start(folder, "delivered", "mosquitto_sub", &session);
+    let panel = ["-h", "127.0.0.1", "-p", &mqtt, "-r", "-q", "1", "-t", "panel/program", "-m", "O42"];
+    assert!(Process::start(folder, "panel.log", "mosquitto_pub", &panel).0.wait().unwrap().success());
+    let agent = start_agent();
+    wait_until("the first deliveries", || delivered().len() > 500);
+
+    broker.stop();
+    grow("observations during the outage");
+    let shown = held();
+    drop(agent);
+    let _agent = start_agent();
+    grow("observations after the restart");
+    let _broker = start_broker();
+    let is_back = |all: &History| all.values().filter(|(_, value)| value == "O42").count() == 2;
+    wait_until("the panel's program to come back", || is_back(&held()));
+    stop.send(()).unwrap();
+    let _connection = adapter.join().unwrap();
+
+    let is_complete = |all: &History| is_back(all) && all.values().any(|(_, value)| value == "-1");
+    wait_until("the last delivery", || is_complete(&delivered()));
+    let delivered = delivered();
+    assert!(shown.iter().all(|(key, observation)| delivered.get(key) == Some(observation)));
+    assert_eq!(delivered, held());
+    let (_, first) = delivered.keys().next().unwrap();
+    let times = read("delivered").matches(&format!("\"sequence\":{first},")).count();
+    assert_eq!(times, 1, "the restarted agent should go on from its stored position");
+}
