@@ -73,7 +73,7 @@ impl AssetsDocument {
 
 /// Reads JSON as the XML that it stands for, where places and the order of members mean nothing.
 fn read_json(text: &str, limits: xml::Limits) -> Result<(ToolDocument, Vec<Diagnostic>), ReadError> {
-    let read = ToolDocument::read_with(json::to_xml(text)?, limits.with_size(usize::MAX));
+    let read = ToolDocument::read_with(json::to_xml(text, limits)?, limits.with_size(usize::MAX));
     let (document, diagnostics) = read.map_err(|error| error.diagnostic().clone().at(None))?;
     let meant = diagnostics.into_iter().filter(|each| each.code() != Rule::ElementOrder.code());
     Ok((document, meant.map(|each| each.at(None)).collect()))

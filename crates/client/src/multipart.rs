@@ -7,6 +7,18 @@ use crate::{Error, ErrorKind, Response};
 
 /// The most bytes of a part's headers, and of whatever stands between two parts.
 const MOST_FRAMING: usize = 64 << 10;
+/// White space after a part that declares no length is not the part's, so this much may stand past the limit.
+const MOST_PADDING: usize = 256;
+/// Two, and a boundary of 70 characters (RFC 2046 §5.1.1).
+const MOST_DASHES: usize = 72;
+
+/// The end tags that end a part, and the starts of text in which they don't, each with what closes it.
+const MARKS: [(&[u8], Option<&[u8]>); 4] = [
+    (b"</MTConnectStreams>", None),
+    (b"</MTConnectError>", None),
+    (b"<![CDATA[", Some(b"]]>")),
+    (b"<!--", Some(b"-->")),
+];
 
 /// Reads `multipart/mixed` and `multipart/x-mixed-replace`, however the bytes are split.
 ///
@@ -34,6 +46,16 @@ pub struct Parser {
     framing: usize,
     headers: Vec<(String, String)>,
     state: State,
+    markup: Markup,
+}
+
+/// What the search of a part that declares no length is in.
+#[derive(Clone, Copy, Debug)]
+enum Markup {
+    Unknown,
+    Json,
+    Xml,
+    Until(&'static [u8]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,6 +83,7 @@ impl Parser {
             framing: 0,
             headers: Vec::new(),
             state: State::Boundary,
+            markup: Markup::Unknown,
         })
     }
 
@@ -141,27 +164,58 @@ impl Parser {
         }
     }
 
-    /// The length of a part that declares none: up to the next boundary, or to its root's end tag if that is in.
+    /// The length of a part that declares none: up to its root's end tag, or else to the next boundary.
+    ///
+    /// Each byte is judged once, and only when enough follows it, so that no split changes the answer.
     fn unmeasured_length(&mut self) -> Result<Option<usize>, Error> {
-        let from = self.searched.saturating_sub(self.delimiter.needle().len());
-        let line_start = |at: usize| {
-            let dashes = self.buffer[..at].iter().rev().take(70).take_while(|byte| **byte == b'-').count();
-            (at == dashes || self.buffer[at - dashes - 1] == b'\n').then_some(at - dashes)
+        let boundary = &self.delimiter.needle()[2..];
+        let end = loop {
+            let (before, rest) = self.buffer.split_at(self.searched);
+            if before.len() > self.limit.saturating_add(MOST_PADDING) {
+                return Err(self.too_large());
+            }
+            let Some(&byte) = rest.first() else { return Ok(None) };
+            if byte == b'-' && before.last().is_none_or(|last| *last == b'\n') {
+                let dashes = rest.iter().take(MOST_DASHES).take_while(|byte| **byte == b'-').count();
+                match starts_with(&rest[dashes..], boundary) {
+                    None => return Ok(None),
+                    Some(true) if dashes >= 2 => break before.len(),
+                    Some(_) => {}
+                }
+            }
+            let mut step = 1;
+            match self.markup {
+                Markup::Unknown if byte == b'{' => self.markup = Markup::Json,
+                Markup::Unknown | Markup::Xml if byte == b'<' => {
+                    self.markup = Markup::Xml;
+                    let mut marks = MARKS.iter().map(|(mark, closer)| (starts_with(rest, mark), mark.len(), closer));
+                    match marks.find(|(found, ..)| *found != Some(false)) {
+                        Some((None, ..)) => return Ok(None),
+                        Some((_, length, None)) => break before.len() + length,
+                        Some((_, length, Some(closer))) => (self.markup, step) = (Markup::Until(closer), length),
+                        None => {}
+                    }
+                }
+                Markup::Until(closer) => match starts_with(rest, closer) {
+                    None => return Ok(None),
+                    Some(true) => self.markup = Markup::Xml,
+                    Some(false) => {}
+                },
+                _ => {}
+            }
+            self.searched += step;
         };
-        let boundary = self.delimiter.find_iter(&self.buffer[from..]).find_map(|at| line_start(from + at));
-        let tail = self.buffer[self.buffer.len().saturating_sub(32)..].trim_ascii_end();
-        let closed = tail.ends_with(b"</MTConnectStreams>") || tail.ends_with(b"</MTConnectError>");
-        let end = boundary.or(closed.then_some(self.buffer.len()));
-        let length = end.map(|end| self.buffer[..end].trim_ascii_end().len());
-        self.searched = self.buffer.len();
-        // The start of a boundary may already be in, and is not the part's.
-        if length.unwrap_or(self.buffer.len().saturating_sub(256)) > self.limit {
-            return Err(self.too_large());
-        }
-        Ok(length)
+        self.markup = Markup::Unknown;
+        let length = self.buffer[..end].trim_ascii_end().len();
+        if length > self.limit { Err(self.too_large()) } else { Ok(Some(length)) }
     }
 
     fn too_large(&self) -> Error {
         Error::too_large("a part of the stream", self.limit)
     }
+}
+
+/// `None` while the bytes are too few to tell.
+fn starts_with(bytes: &[u8], start: &[u8]) -> Option<bool> {
+    (bytes.len() >= start.len() || !start.starts_with(bytes)).then(|| bytes.starts_with(start))
 }

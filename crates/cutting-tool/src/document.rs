@@ -248,6 +248,11 @@ impl Found {
     }
 
     fn asset<'a>(&mut self, reader: &mut Reader<'a>, tag: &Tag<'a>) -> Result<(), ReadError> {
+        // Once it stood alone, it would be read as a document and not as itself.
+        if let Some(kind) = DocumentKind::from_root(tag.local()) {
+            let refusal = Diagnostic::error("wrong-document", format!("<{kind}> stands where an asset should"));
+            return Err(refusal.at(reader.locate(tag.offset())).with_hint("put only its assets here").into());
+        }
         let place = |reader: &Reader<'a>| reader.locate(tag.offset());
         if let Some(id) = reader.attribute("assetId").filter(|id| !id.is_empty() && !self.ids.insert((*id).into())) {
             let message = format!("two assets have the assetId {:?}", Text::excerpt(id));

@@ -379,7 +379,7 @@ impl DataItem {
             "subType" => self.sub_type = present(value),
             "units" => self.units = present(value),
             "nativeUnits" => self.native_units = present(value),
-            "representation" if value.is_empty() => {}
+            "representation" if value.trim_ascii().is_empty() => {}
             "representation" => self.details_mut().representation = Some(value.trim_ascii().into()),
             _ => return false,
         }

@@ -3,7 +3,7 @@
 use mtconnect_core::{
     Format, JsonVersion, ReadError,
     json::{self, Scalar, Shape},
-    xml::{Element, Name, Node},
+    xml::{Element, Limits, Name, Node},
 };
 
 use crate::Device;
@@ -48,8 +48,9 @@ pub fn write_device_json(out: &mut Vec<u8>, device: &Device, format: &Format) {
 
 /// Reads a document as the XML that it stands for.
 #[cfg(feature = "json")]
-pub(crate) fn read(text: &str) -> Result<Element, ReadError> {
-    let mut document = json::parse(text)?;
+pub(crate) fn read(text: &str, limits: Limits) -> Result<Element, ReadError> {
+    let mut document = json::parse_with(text, limits)?;
+    json::check_widths(&document)?;
     wrap_values(&mut document);
     let roots = ["MTConnectDevices", "Devices", "Device", "Agent"];
     let mut root = match roots.into_iter().find_map(|name| Some((name, document.get(name)?))) {
@@ -62,7 +63,7 @@ pub(crate) fn read(text: &str) -> Result<Element, ReadError> {
 
 /// Refuses, and names the feature that is needed.
 #[cfg(not(feature = "json"))]
-pub(crate) fn read(text: &str) -> Result<Element, ReadError> {
+pub(crate) fn read(text: &str, _: Limits) -> Result<Element, ReadError> {
     json::read_document(text, &Devices)
 }
 

@@ -2,6 +2,10 @@
 
 use mtconnect_core::xml::{Element, Node};
 
+/// The children of a typed part that are written in a place of their own, wherever they stood.
+pub(crate) const PLACED: &[&str] =
+    &["Configuration", "Definition", "Relationships", "DataItems", "Components", "Compositions", "References"];
+
 const CALIBRATION: &[&str] =
     &["Description", "FirmwareVersion", "CalibrationDate", "NextCalibrationDate", "CalibrationInitials", "Channels"];
 

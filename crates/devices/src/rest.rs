@@ -39,8 +39,20 @@ impl Default for Parts {
 
 impl PartialEq for Rest {
     fn eq(&self, other: &Self) -> bool {
-        self.attributes() == other.attributes() && self.elements() == other.elements() && self.lists() == other.lists()
+        self.attributes() == other.attributes()
+            && are_alike(self.elements(), other.elements())
+            && are_alike(self.lists(), other.lists())
     }
+}
+
+/// Whether elements are equal, but for the places of those that are written in the schemas' order.
+fn are_alike(these: &[Element], those: &[Element]) -> bool {
+    fn placed(elements: &[Element]) -> Vec<&Element> {
+        let mut elements: Vec<_> = elements.iter().collect();
+        elements.sort_by_key(|element| order::rank(element, order::PLACED));
+        elements
+    }
+    these == those || placed(these) == placed(those)
 }
 
 impl Rest {

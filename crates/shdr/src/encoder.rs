@@ -68,6 +68,9 @@ impl Encoder {
     /// Three things are read by what the agent knows and not by their spelling: the text `UNAVAILABLE`, a reset, which
     /// needs a `ResetTrigger` unless it is a data set's, and a colon in a condition's code, which from MTConnect 2.3
     /// starts its id.
+    ///
+    /// The encoder does not know the data item's kind, so an asset's id needs its asset type, and an unavailable value
+    /// goes without a reset.
     pub fn value(&mut self, timestamp: Option<Timestamp>, key: &str, reading: &Reading) -> Result<(), EncodeError> {
         let stamp = (timestamp, reading.duration());
         let several = reading.asset_type().is_some()
@@ -259,7 +262,9 @@ impl Encoder {
         // Longer than any run that follows a marker in the text, so that no line of the text can close the block.
         let run = |after: &str| after.len() - after.trim_start_matches('X').len();
         let marker = format!("{MARKER}{}", "X".repeat(text.split(MARKER).skip(1).map(run).max().unwrap_or(0) + 1));
-        self.draft.extend([&marker, "\n", text, "\n", &marker]);
+        // A byte-order mark is dropped at the start of a line, and padding only after that.
+        let start = if text.starts_with('\u{FEFF}') { "\n " } else { "\n" };
+        self.draft.extend([&marker, start, text, "\n", &marker]);
         Ok(())
     }
 }

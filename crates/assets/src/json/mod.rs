@@ -13,7 +13,7 @@ pub(crate) use read::to_xml;
 pub(crate) use write::write;
 
 #[cfg(not(feature = "json"))]
-pub(crate) fn to_xml(_: &str) -> Result<String, mtconnect_core::ReadError> {
+pub(crate) fn to_xml(_: &str, _: mtconnect_core::xml::Limits) -> Result<String, mtconnect_core::ReadError> {
     let refusal = mtconnect_core::Diagnostic::error("json-unsupported", "the assets are JSON, and only XML is read");
     Err(refusal.with_hint("turn on the `json` feature of mtconnect-assets").into())
 }

@@ -2,15 +2,15 @@ use std::borrow::Cow;
 
 use mtconnect_core::{
     Diagnostic, DocumentKind, ReadError, Version, json, number,
-    xml::{Element, Name, Writer, to_name},
+    xml::{Element, Limits, Name, Writer, to_name},
 };
 use serde_json::Value;
 
 use super::{is_converted, looks_like_element};
 
 /// The XML that a document, or an object whose one member is an asset, stands for.
-pub(crate) fn to_xml(text: &str) -> Result<String, ReadError> {
-    let (document, mut writer) = (json::parse(text)?, Writer::new(false));
+pub(crate) fn to_xml(text: &str, limits: Limits) -> Result<String, ReadError> {
+    let (document, mut writer) = (json::parse_with(text, limits)?, Writer::new(false));
     let root = members(&document).find(|(name, _)| DocumentKind::from_root(name).is_some());
     match (root, &members(&document).take(2).collect::<Vec<_>>()[..]) {
         (Some((name, root)), _) => {

@@ -90,3 +90,9 @@ fn a_tool_is_checked_but_not_for_what_an_agent_sets() {
     assert_eq!(codes(AssetsDocument::read(&xml).unwrap().1), ["missing-identity", "bad-indices"]);
     assert_eq!(asset(&xml).with_id("b").as_cutting_tool().unwrap().asset_id(), "b");
 }
+
+#[test]
+fn a_document_is_no_asset() {
+    let nested = r#"<MTConnectAssets><Assets><MTConnectAssets assetId="a"/></Assets></MTConnectAssets>"#;
+    assert_eq!(AssetsDocument::read(nested).unwrap_err().diagnostic().code(), "wrong-document");
+}

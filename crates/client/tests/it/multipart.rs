@@ -48,3 +48,17 @@ fn nothing_endless_is_held() {
     assert_eq!(refusal("--B\r\nContent-Length: -1\r\n\r\n"), ErrorKind::Protocol);
     assert_eq!(parts("multipart/mixed", "", 1), Err(ErrorKind::Protocol));
 }
+
+#[test]
+fn no_split_changes_where_a_part_without_a_length_ends() {
+    for (body, after) in [
+        (r#"{"value":"</MTConnectStreams>"}"#, ""),
+        ("<a><![CDATA[</MTConnectError>]]><!--</MTConnectError>--></MTConnectStreams>", ""),
+        ("<a/></MTConnectStreams>", " stray"),
+    ] {
+        let stream = format!("--B\r\n\r\n{body}{after}\r\n--B--\r\n");
+        for size in 1..=stream.len() {
+            assert_eq!(parts("multipart/mixed;boundary=B", &stream, size).unwrap(), [body], "in pieces of {size}");
+        }
+    }
+}

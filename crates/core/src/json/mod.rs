@@ -5,7 +5,7 @@ mod write;
 
 pub use read::read_document;
 #[cfg(feature = "json")]
-pub use read::{parse, read_element};
+pub use read::{check_widths, parse, parse_with, read_element};
 pub use write::{indent, key, number, separate, string, write_element};
 
 /// What a kind of document knows about its elements that their XML does not show.

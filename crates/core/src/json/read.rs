@@ -1,5 +1,5 @@
 #[cfg(feature = "json")]
-pub use with_json::{parse, read_document, read_element};
+pub use with_json::{check_widths, parse, parse_with, read_document, read_element};
 
 /// Refuses: reading JSON needs the `json` feature.
 #[cfg(not(feature = "json"))]
@@ -10,17 +10,25 @@ pub fn read_document(_: &str, _: &dyn super::Shape) -> Result<crate::xml::Elemen
 
 #[cfg(feature = "json")]
 mod with_json {
+    use std::collections::BTreeMap;
+
     use serde_json::Value;
 
     use crate::{
         Diagnostic, DocumentKind, Locator, ReadError, Text,
         json::Shape,
-        xml::{self, Element},
+        xml::{self, Element, Name},
     };
 
     /// Reads JSON, with the place of any mistake.
     pub fn parse(text: &str) -> Result<Value, ReadError> {
         xml::Limits::default().check_size(text.len())?;
+        parse_with(text, xml::Limits::default())
+    }
+
+    /// Reads JSON whose bytes were already measured, within the limit on nodes.
+    pub fn parse_with(text: &str, limits: xml::Limits) -> Result<Value, ReadError> {
+        measure(text, limits)?;
         serde_json::from_str(text).map_err(|error| {
             let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
             let message = error.to_string();
@@ -28,6 +36,38 @@ mod with_json {
             let place = Locator::new(text).locate(line + error.column().saturating_sub(1));
             Diagnostic::error("json-syntax", format!("this is not JSON: {cause}")).at(place).into()
         })
+    }
+
+    /// Refuses a text whose tree would be too large, before any of it is built.
+    fn measure(text: &str, limits: xml::Limits) -> Result<(), ReadError> {
+        /// What the parser's recursion allows.
+        const DEEPEST: usize = 127;
+        /// An object or array takes about as much memory as this many other values.
+        const CONTAINER: usize = 4;
+
+        let (mut bytes, mut nodes, mut depth) = (text.bytes().enumerate(), 0, 0_usize);
+        while let Some((at, byte)) = bytes.next() {
+            match byte {
+                b'"' => {
+                    while let Some((_, b'\\')) = bytes.find(|(_, byte)| matches!(byte, b'"' | b'\\')) {
+                        bytes.next();
+                    }
+                }
+                b'{' | b'[' => (nodes, depth) = (nodes + CONTAINER, depth + 1),
+                b'}' | b']' => depth = depth.saturating_sub(1),
+                b',' => nodes += 1,
+                _ => continue,
+            }
+            let refusal = if depth > DEEPEST {
+                Diagnostic::error("too-deep", format!("objects and arrays are nested more than {DEEPEST} deep"))
+            } else if nodes > limits.nodes() {
+                limits.too_many_nodes()
+            } else {
+                continue;
+            };
+            return Err(refusal.at(Locator::new(text).locate(at)).into());
+        }
+        Ok(())
     }
 
     /// Reads a document of either JSON version as the XML that it stands for. `schemaVersion` and `jsonVersion`
@@ -46,7 +86,7 @@ mod with_json {
     }
 
     /// Attributes are limited as in XML, since each is compared with those before it.
-    fn check_widths(value: &Value) -> Result<(), ReadError> {
+    pub fn check_widths(value: &Value) -> Result<(), ReadError> {
         match value {
             Value::Object(members) if members.keys().filter(|name| !is_element(name)).count() > xml::MOST_NAMES => {
                 let message = format!("an element has more than {} attributes", xml::MOST_NAMES);
@@ -63,9 +103,16 @@ mod with_json {
         let mut element = Element::new(name);
         match value {
             Value::Object(members) => {
-                for (name, member) in members {
-                    read_member(&mut element, name, member, shape);
+                let mut attributes = BTreeMap::new();
+                for (at, (name, member)) in members.iter().enumerate() {
+                    if let Some(value) = read_member(&mut element, name, member, shape) {
+                        let name = Name::new(name);
+                        attributes.insert(Text::new(name.qualified()), (at, name, value));
+                    }
                 }
+                let mut attributes: Vec<_> = attributes.into_values().collect();
+                attributes.sort_by_key(|(at, ..)| *at);
+                element.attributes = attributes.into_iter().map(|(_, name, value)| (name, value)).collect();
             }
             Value::Array(items) if items.iter().all(Value::is_object) => read_list(&mut element, items, shape),
             _ => element.set_text(text(value)),
@@ -73,7 +120,8 @@ mod with_json {
         element
     }
 
-    fn read_member(element: &mut Element, name: &str, member: &Value, shape: &dyn Shape) {
+    /// Gives the value of a member that is an attribute. To set each would take time in the square of their number.
+    fn read_member(element: &mut Element, name: &str, member: &Value, shape: &dyn Shape) -> Option<Text> {
         let objects = member.as_array().filter(|items| items.iter().all(Value::is_object));
         let is_list = |items: &[Value]| {
             shape.is_collection(name) && !shape.is_collection(element.local()) && items.iter().all(is_listed)
@@ -88,8 +136,9 @@ mod with_json {
             }
             _ if is_element(name) || member.is_object() => element.push(read_element(name, member, shape)),
             _ if name.starts_with("xmlns") => {}
-            _ => element.set_attribute(name, text(member)),
+            _ => return Some(text(member)),
         }
+        None
     }
 
     fn read_list(element: &mut Element, items: &[Value], shape: &dyn Shape) {

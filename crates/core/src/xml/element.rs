@@ -9,7 +9,7 @@ use crate::{Location, ReadError, Text};
 #[derive(Clone, Debug)]
 pub struct Element {
     pub(super) name: Name,
-    pub(super) attributes: Vec<(Name, Text)>,
+    pub(crate) attributes: Vec<(Name, Text)>,
     pub(super) nodes: Vec<Node>,
     pub(super) declarations: Box<[(Text, Text)]>,
     pub(super) location: Option<Location>,

@@ -33,6 +33,9 @@ pub use {
 
 use crate::{Diagnostic, ReadError};
 
+/// The namespaces that XML keeps for its own two prefixes.
+const RESERVED: [&str; 2] = [name::XML, "http://www.w3.org/2000/xmlns/"];
+
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// Attributes on one element, and prefixes in scope. Both are searched in order, so this bounds the cost.
@@ -43,12 +46,13 @@ pub(crate) const MOST_NAMES: usize = 256;
 pub struct Limits {
     size: usize,
     depth: usize,
+    nodes: usize,
 }
 
-/// 128 MiB, and elements 100 deep.
+/// 128 MiB, elements 100 deep, and 4 million nodes.
 impl Default for Limits {
     fn default() -> Self {
-        Self { size: 128 << 20, depth: 100 }
+        Self { size: 128 << 20, depth: 100, nodes: 4_000_000 }
     }
 }
 
@@ -66,6 +70,25 @@ impl Limits {
     #[must_use]
     pub fn with_depth(self, depth: usize) -> Self {
         Self { depth: depth.min(Self::DEEPEST), ..self }
+    }
+
+    /// Sets the most nodes, which bounds the memory that a document can take once it is read.
+    ///
+    /// In XML a node is an element, or an attribute of one that is kept as a tree. In JSON it is a value, and an
+    /// object or array counts as four.
+    #[must_use]
+    pub fn with_nodes(self, nodes: usize) -> Self {
+        Self { nodes, ..self }
+    }
+
+    /// The most nodes.
+    pub fn nodes(self) -> usize {
+        self.nodes
+    }
+
+    #[cold]
+    pub(crate) fn too_many_nodes(self) -> Diagnostic {
+        Diagnostic::error("too-large", format!("the document has more than {} nodes", self.nodes))
     }
 
     /// The largest document, in bytes.

@@ -8,7 +8,7 @@ use quick_xml::{
 };
 
 use super::{
-    Element, Limits, MOST_NAMES, Name, Node, clean, is_name,
+    Element, Limits, MOST_NAMES, Name, Node, RESERVED, clean, is_name,
     name::{split, stand_in},
 };
 use crate::{Diagnostic, DocumentKind, Location, Locator, ReadError, Text, Version, text::excerpt};
@@ -32,6 +32,7 @@ pub struct Reader<'a> {
     /// The event that ended a run of text, and its offset.
     held: Option<(Event<'a>, usize)>,
     version: Option<Version>,
+    nodes: usize,
 }
 
 #[derive(Debug)]
@@ -132,6 +133,7 @@ impl<'a> Reader<'a> {
             empty: false,
             held: None,
             version: None,
+            nodes: 0,
         }
     }
 
@@ -230,6 +232,7 @@ impl<'a> Reader<'a> {
 
     /// Reads the element that `tag`, the last tag, opens.
     pub fn element(&mut self, tag: &Tag<'a>) -> Result<Element, ReadError> {
+        self.count(self.attributes.len() + self.declarations().count(), tag.offset)?;
         let mut element = Element {
             name: tag.to_name(),
             attributes: self.attributes.iter().map(|each| (each.tag.to_name(), each.value().into())).collect(),
@@ -306,6 +309,7 @@ impl<'a> Reader<'a> {
             let message = format!("elements are nested more than {} deep", self.limits.depth());
             return Err(Diagnostic::error("too-deep", message).at(self.locate(offset)).into());
         }
+        self.count(1, offset)?;
         // The event's own text is borrowed only for as long as the event.
         let content = self.text.get(offset + 1..offset + 1 + start.len()).unwrap_or_default();
         let name = content.get(..start.name().into_inner().len()).unwrap_or_default();
@@ -319,6 +323,15 @@ impl<'a> Reader<'a> {
             self.read_attributes(content, name.len(), offset)?;
         }
         Ok(Tag { qualified: name, local, namespace: self.namespace(prefix), offset })
+    }
+
+    #[inline]
+    fn count(&mut self, nodes: usize, offset: usize) -> Result<(), ReadError> {
+        self.nodes += nodes;
+        if self.nodes > self.limits.nodes() {
+            return Err(self.limits.too_many_nodes().at(self.locate(offset)).into());
+        }
+        Ok(())
     }
 
     fn read_attributes(&mut self, content: &'a str, from: usize, offset: usize) -> Result<(), ReadError> {
@@ -353,6 +366,7 @@ impl<'a> Reader<'a> {
         }
         if prefixed {
             self.resolve_attributes();
+            self.refuse_aliases()?;
         }
         Ok(())
     }
@@ -370,6 +384,20 @@ impl<'a> Reader<'a> {
             }
         }
         self.attributes = attributes;
+    }
+
+    /// Two prefixes of one namespace can spell one attribute twice (Namespaces in XML §6.3).
+    fn refuse_aliases(&self) -> Result<(), ReadError> {
+        let tags = || self.attributes.iter().map(Attribute::tag);
+        for (at, tag) in tags().enumerate() {
+            let Namespace::Vendor(uri) = &tag.namespace else { continue };
+            let same = |other: &Tag<'_>| matches!(&other.namespace, Namespace::Vendor(known) if known == uri);
+            if let Some(first) = tags().take(at).find(|other| other.local == tag.local && same(other)) {
+                let (first, second) = (excerpt(first.qualified), excerpt(tag.qualified));
+                return Err(self.syntax(tag.offset, format!("`{first}` and `{second}` are one attribute, given twice")));
+            }
+        }
+        Ok(())
     }
 
     fn checked(&self, qualified: &'a str, offset: usize) -> Result<(Option<&'a str>, &'a str), ReadError> {
@@ -391,8 +419,10 @@ impl<'a> Reader<'a> {
                 self.version.get_or_insert(version);
                 Namespace::Standard
             }
-            (None, None) if uri.is_empty() => Namespace::Standard,
-            (None, Some(prefix)) if uri.is_empty() || uri == stand_in(prefix) => Namespace::Undeclared,
+            (None, None) if uri.is_empty() || RESERVED.contains(&uri) => Namespace::Standard,
+            (None, Some(prefix)) if uri.is_empty() || uri == stand_in(prefix) || RESERVED.contains(&uri) => {
+                Namespace::Undeclared
+            }
             (None, Some("xml" | "xmlns")) => Namespace::Undeclared,
             (None, _) => Namespace::Vendor(Arc::new(uri.into())),
         };

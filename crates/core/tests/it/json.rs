@@ -88,7 +88,7 @@ fn what_is_no_document_is_refused_with_its_place() {
     let refusal = |text: &str| json::read_document(text, &Shop).unwrap_err().to_string();
     assert!(refusal("{\r\n \"ü\": 1,\r\n \"ü\" 2}").starts_with("3:6: this is not JSON: expected `:`"));
     assert!(refusal("{\"status\": 1}").contains("wrong-document"));
-    assert!(refusal(&"{\"A\":".repeat(10_000)).contains("recursion limit"));
+    assert!(refusal(&"{\"A\":".repeat(10_000)).contains("too-deep"));
 }
 
 #[test]
@@ -130,4 +130,13 @@ fn an_object_with_more_attributes_than_xml_allows_is_refused() {
     };
     assert!(read(256).is_ok());
     assert_eq!(read(257).unwrap_err().diagnostic().code(), "too-large");
+}
+
+#[cfg(feature = "json")]
+#[test]
+fn nodes_are_counted_outside_strings() {
+    let within =
+        |nodes| json::parse_with(r#"{"a":[1,"\"{,[\\",3]}"#, mtconnect_core::xml::Limits::default().with_nodes(nodes));
+    assert!(within(10).is_ok());
+    assert_eq!(within(9).unwrap_err().diagnostic().code(), "too-large");
 }

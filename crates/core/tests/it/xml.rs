@@ -188,3 +188,24 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn elements_and_their_attributes_count_as_nodes() {
+    let within = |nodes| Element::read(r#"<a b="1"><c/><c/></a>"#, Limits::default().with_nodes(nodes));
+    assert!(within(4).is_ok());
+    assert!(within(3).unwrap_err().to_string().starts_with("1:14: the document has more than 3 nodes"));
+}
+
+#[test]
+fn two_prefixes_cannot_give_one_attribute_twice() {
+    let refusal = r#"<a xmlns:x="urn:v" xmlns:y="urn:v" x:b="1" y:b="2"/>"#.parse::<Element>().unwrap_err();
+    assert!(refusal.to_string().contains("`x:b` and `y:b` are one attribute"), "{refusal}");
+}
+
+#[test]
+fn the_namespaces_that_xml_reserves_are_never_bound() {
+    for reserved in ["http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/"] {
+        let written = read(&format!(r#"<a xmlns="{reserved}" xmlns:x="{reserved}" x:b="1"/>"#)).to_string();
+        assert!(!written.contains(reserved), "{written}");
+    }
+}

@@ -37,7 +37,7 @@ pub(crate) fn model(bytes: &[u8], limits: Limits, ids: Ids) -> Result<(DeviceMod
     limits.check_size(bytes.len())?;
     let text = encoding::decode(bytes);
     let mut reading = Reading::default();
-    let root = if json::is_json(&text) { reading.json(&text)? } else { reading.xml(&text, limits)? };
+    let root = if json::is_json(&text) { reading.json(&text, limits)? } else { reading.xml(&text, limits)? };
     let Reading { mut model, mut mended, .. } = reading;
     if model.devices.is_empty() {
         let refusal = Diagnostic::error("no-device", "the document has no device").with_clause("Part 1 §4.1.1");
@@ -101,8 +101,8 @@ impl Reading {
         Ok(())
     }
 
-    fn json(&mut self, text: &str) -> Result<Option<Location>, ReadError> {
-        let root = crate::json::read(text)?;
+    fn json(&mut self, text: &str, limits: Limits) -> Result<Option<Location>, ReadError> {
+        let root = crate::json::read(text, limits)?;
         let version = root.attribute("schemaVersion").or_else(|| root.child("Header")?.attribute("schemaVersion"));
         let version = version.and_then(|version| version.parse().ok());
         match root.local() {

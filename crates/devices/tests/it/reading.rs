@@ -184,3 +184,16 @@ fn stray_text_is_left_out_with_a_warning() {
     let (model, mended) = DeviceModel::read(LATHE.replace("<Interfaces ", "--> <Interfaces ")).unwrap();
     assert_eq!((model, codes(&mended)), (read(LATHE), vec!["stray-text"]));
 }
+
+#[test]
+fn a_blank_representation_is_none() {
+    let with = |more| read(with_items(&format!(r#"<DataItem id="a" category="EVENT" type="BLOCK"{more}/>"#)));
+    assert_eq!(with(r#" representation=" ""#), with(""));
+}
+
+#[test]
+fn the_place_of_what_is_written_in_schema_order_does_not_change_a_model() {
+    let with = |content| read(document(content));
+    assert_eq!(with("<x:A/><Configuration/>"), with("<Configuration/><x:A/>"));
+    assert_ne!(with("<x:A/><x:B/>"), with("<x:B/><x:A/>"));
+}

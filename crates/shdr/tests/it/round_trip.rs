@@ -112,3 +112,11 @@ fn what_cannot_be_carried_is_refused_and_writes_nothing() {
     encoder.value(None, "y", &2.into()).unwrap();
     assert_eq!(encoder.take(), "|x|1|y|2\n");
 }
+
+#[test]
+fn a_block_keeps_a_leading_byte_order_mark() {
+    let store = AssetCommand::Store { id: "g".into(), asset_type: "Gauge".into(), xml: "\u{FEFF}<Gauge/>".into() };
+    let mut encoder = Encoder::new();
+    encoder.asset(None, &store).unwrap();
+    assert_eq!(read(encoder.take()).assets, [store]);
+}

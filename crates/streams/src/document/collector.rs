@@ -73,6 +73,13 @@ pub(super) fn category_of_group(group: &str) -> Option<Category> {
 }
 
 impl Collector {
+    /// Reports an observation that stands in no group, and gives the category that it is read as.
+    pub fn misplaced(&mut self, element: &str, place: Option<Location>) -> Category {
+        let message = "an observation stands outside Samples, Events and Condition";
+        self.report(|| Diagnostic::error("observation-place", message).at(place));
+        mtconnect_core::value::Level::from_word(element).map_or(Category::Event, |_| Category::Condition)
+    }
+
     /// Reads an observation's attributes.
     pub fn open<'a, N: Named + ?Sized + 'a>(
         &mut self,

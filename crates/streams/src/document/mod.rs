@@ -104,7 +104,7 @@ impl StreamsDocument {
             return read_xml::read(&text, limits);
         }
         #[cfg(feature = "json")]
-        return read_json::read(&text);
+        return read_json::read(&text, limits);
         #[cfg(not(feature = "json"))]
         Err(Diagnostic::error("json-unsupported", "the document is JSON, and only XML can be read")
             .with_hint("turn on the crate's `json` feature")

@@ -15,8 +15,8 @@ use super::{
     stream::keep,
 };
 
-pub(super) fn read(text: &str) -> Result<(StreamsDocument, Vec<Diagnostic>), ReadError> {
-    let document = json::parse(text)?;
+pub(super) fn read(text: &str, limits: xml::Limits) -> Result<(StreamsDocument, Vec<Diagnostic>), ReadError> {
+    let document = json::parse_with(text, limits)?;
     let Some(root) = document.get(DocumentKind::Streams.root()).filter(|root| root.is_object()) else {
         let found = members(&document).find(|(_, value)| value.is_object()).map_or("{}", |(name, _)| name);
         let hint = "only the reference agent's JSON versions 1 and 2 are read";
@@ -26,25 +26,25 @@ pub(super) fn read(text: &str) -> Result<(StreamsDocument, Vec<Diagnostic>), Rea
     for (name, value) in members(root).filter(|(_, value)| is_nested(value)) {
         match name {
             "Header" => collector.header = Some(Header::from_element(&element(name, value))),
-            "Streams" => {
-                for (name, value) in collection(value) {
-                    match name {
-                        "DeviceStream" => device(&mut collector, value),
-                        _ => collector.extensions.push(element(name, value)),
-                    }
-                }
-            }
-            _ => collector.extensions.extend(each(value).map(|value| element(name, value))),
+            _ => each(value).for_each(|value| outside_devices(&mut collector, name, value)),
         }
     }
     let version = [root, &root["Header"]].iter().find_map(|place| place["schemaVersion"].as_str()?.parse().ok());
     Ok(collector.finish(version))
 }
 
+fn outside_devices(collector: &mut Collector, name: &str, value: &Value) {
+    match name.local() {
+        "Streams" => collection(value).for_each(|(name, value)| outside_devices(collector, name, value)),
+        "DeviceStream" => device(collector, value),
+        _ => collector.extensions.push(element(name, value)),
+    }
+}
+
 fn device(collector: &mut Collector, value: &Value) {
     let (device, mut elements) = (DeviceStream::from_attributes(attributes(value)), Vec::new());
     for (name, member) in members(value).filter(|(_, member)| is_nested(member)) {
-        match name {
+        match name.local() {
             "ComponentStreams" => collection(member).for_each(|(_, value)| component(collector, &device, value)),
             "ComponentStream" => each(member).for_each(|value| component(collector, &device, value)),
             _ => elements.extend(each(member).map(|value| element(name, value))),
@@ -57,8 +57,15 @@ fn device(collector: &mut Collector, value: &Value) {
 fn component(collector: &mut Collector, device: &DeviceStream, value: &Value) {
     let (component, mut elements) = (ComponentStream::from_attributes(device, attributes(value)), Vec::new());
     for (name, member) in members(value).filter(|(_, member)| is_nested(member)) {
-        let Some(category) = category_of_group(name) else {
-            elements.extend(each(member).map(|value| element(name, value)));
+        let Some(category) = category_of_group(name.local()) else {
+            for value in each(member) {
+                if ["dataItemId", "sequence"].iter().any(|known| value.get(known).is_some()) {
+                    let category = collector.misplaced(name.local(), None);
+                    observation(collector, &component, category, name, value);
+                } else {
+                    elements.push(element(name, value));
+                }
+            }
             continue;
         };
         for (name, value) in collection(member) {

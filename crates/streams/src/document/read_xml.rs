@@ -2,7 +2,7 @@ use std::borrow::Cow;
 
 use mtconnect_core::{
     Diagnostic, DocumentKind, Header, ReadError, Text,
-    value::{DataSet, Entry, Level},
+    value::{DataSet, Entry},
     xml::{self, Element, Item, Limits, Name, Reader, Tag},
 };
 use mtconnect_devices::Category;
@@ -79,11 +79,7 @@ impl<'a> Walk<'a> {
                     self.observation(component, category, &tag)?;
                 }
                 (None, true) => {
-                    self.collector.report(|| {
-                        let message = "an observation stands outside Samples, Events and Condition";
-                        Diagnostic::error("observation-place", message).at(self.reader.locate(tag.offset()))
-                    });
-                    let category = Level::from_word(tag.local()).map_or(Category::Event, |_| Category::Condition);
+                    let category = self.collector.misplaced(tag.local(), Some(self.reader.locate(tag.offset())));
                     self.observation(component, category, &tag)?;
                 }
                 _ => match category_of_group(tag.local()) {
@@ -98,26 +94,30 @@ impl<'a> Walk<'a> {
     fn observation(&mut self, component: &ComponentStream, category: Category, tag: &Tag<'a>) -> Result<(), ReadError> {
         let attributes = self.reader.attributes().iter().map(|each| (each.tag(), each.value()));
         let mut open = self.collector.open(component, category, tag, attributes);
-        let (text, entries) = self.content("Entry", &mut open.extensions.elements)?;
+        let (text, entries) = self.content(tag.local().ends_with("Table"), &mut open.extensions.elements)?;
         let content = entries.map_or(Content::Text(&text), Content::Entries);
         self.collector.close(open, &content, || Some(self.reader.locate(tag.offset())));
         Ok(())
     }
 
-    /// Reads to the end of the open element: its text, and its children named `keyed` if it has any.
+    /// Reads to the end of the open element: its text, and its entries or cells if it has any.
+    ///
+    /// Either name is taken at either level: a misplaced one kept as an extension would be read as a value next time.
     fn content(
         &mut self,
-        keyed: &str,
+        has_rows: bool,
         others: &mut Vec<Element>,
     ) -> Result<(Cow<'a, str>, Option<DataSet>), ReadError> {
         let (mut text, mut entries) = (Cow::Borrowed(""), Vec::<(Text, Entry)>::new());
+        let is_keyed = |tag: &Tag<'_>| matches!(tag.local(), "Entry" | "Cell");
         loop {
             match self.reader.next_item()? {
                 Item::Text(piece) => text += piece,
-                Item::Open(tag) => match self.reader.attribute("key").filter(|_| tag.local() == keyed).map(Text::new) {
+                Item::Open(tag) => match self.reader.attribute("key").filter(|_| is_keyed(&tag)).map(Text::new) {
                     Some(key) => {
                         let removed = matches!(self.reader.attribute("removed").map(str::trim), Some("true" | "1"));
-                        let (text, cells) = self.content("Cell", others)?;
+                        let (text, cells) = self.content(false, others)?;
+                        let cells = cells.or_else(|| (has_rows && text.is_empty()).then(DataSet::new));
                         let entry = cells.map_or_else(|| content::entry(&text), Entry::Row);
                         entries.push((key, if removed { Entry::Removed } else { entry }));
                     }

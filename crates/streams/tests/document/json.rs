@@ -60,3 +60,15 @@ fn other_json_is_refused_with_the_cause() {
     assert_eq!(code(r#"{"MTConnectError":{}}"#), "wrong-document");
     assert_eq!(code(r#"{"MTConnectStreams":{"#), "json-syntax");
 }
+
+#[test]
+fn misplaced_parts_are_read_as_they_are_in_xml() {
+    let observation = json!({"dataItemId": "b", "sequence": 1, "timestamp": "2030-01-02T03:04:05Z", "value": "G0"});
+    let device = json!({"ComponentStream": {"Block": observation}});
+    let text = json!({"MTConnectStreams": {"Streams": {"Streams": {"DeviceStream": device}}}}).to_string();
+    let (document, diagnostics) = StreamsDocument::read(&text).unwrap();
+    assert_eq!((document.observations()[0].data_item_id(), diagnostics[0].code()), ("b", "observation-place"));
+
+    let few = mtconnect_core::xml::Limits::default().with_nodes(20);
+    assert_eq!(StreamsDocument::read_with(&text, few).unwrap_err().diagnostic().code(), "too-large");
+}

@@ -124,3 +124,13 @@ fn what_is_no_whole_streams_document_is_refused() {
         assert_eq!(code(&whole[..end], Limits::default()), "xml-syntax");
     }
 }
+
+#[test]
+fn a_table_keeps_an_empty_row_and_a_misnamed_cell() {
+    let (document, _) = read(
+        r#"<Events><WorkOffsetTable dataItemId="t" sequence="1" timestamp="2030-01-02T03:04:05Z">
+           <Entry key="G54"><Entry key="X">1</Entry></Entry><Entry key="G55"/></WorkOffsetTable></Events>"#,
+    );
+    let rows = [("G54", Entry::Row(DataSet::from_iter([("X", 1)]))), ("G55", Entry::Row(DataSet::new()))];
+    assert_eq!(document.observations()[0].value(), &Value::from(DataSet::from_iter(rows)));
+}

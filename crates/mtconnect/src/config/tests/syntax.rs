@@ -136,3 +136,10 @@ proptest! {
         prints_to_the_same(&format!("<{key}><b>{value}</b><c/></{key}>"), Syntax::Xml);
     }
 }
+
+#[test]
+fn a_key_with_a_prefix_is_written_with_a_namespace() {
+    let tree = Tree::parse("<Port>1</Port><x:Note>a</x:Note>", Syntax::Xml).unwrap();
+    assert!(tree.to_string().contains("<x:Note xmlns:x="));
+    assert_eq!(Tree::parse(tree.to_string(), Syntax::Xml).unwrap(), tree);
+}

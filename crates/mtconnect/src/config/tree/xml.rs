@@ -57,16 +57,21 @@ pub(super) fn print(f: &mut fmt::Formatter<'_>, entries: &[Entry]) -> fmt::Resul
 
 fn print_entries(f: &mut fmt::Formatter<'_>, entries: &[Entry], depth: usize) -> fmt::Result {
     let indent = "  ".repeat(depth);
+    // Keys keep no namespace, but other parsers refuse a prefix without one.
+    let tag = |key: &str| match key.split_once(':') {
+        Some((prefix, _)) if prefix != "xml" => format!("{key} xmlns:{prefix}=\"urn:undeclared\""),
+        _ => key.to_owned(),
+    };
     entries.iter().try_for_each(|Entry { key, content, .. }| match content {
         Content::Block(entries) => {
-            writeln!(f, "{indent}<{key}>")?;
+            writeln!(f, "{indent}<{}>", tag(key))?;
             print_entries(f, entries, depth + 1)?;
             writeln!(f, "{indent}</{key}>")
         }
         Content::Value(value) => {
             let mut escaped = Vec::new();
             escape_text(&mut escaped, value);
-            writeln!(f, "{indent}<{key}>{}</{key}>", String::from_utf8_lossy(&escaped))
+            writeln!(f, "{indent}<{}>{}</{key}>", tag(key), String::from_utf8_lossy(&escaped))
         }
     })
 }
