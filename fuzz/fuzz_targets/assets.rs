@@ -6,7 +6,7 @@ use mtconnect_core::Format;
 use mtconnect_cutting_tool::ToolDocument;
 use mtconnect_fuzz::{
     assert_well_formed,
-    documents::{self, accepted, reread},
+    documents::{self, accepted, has_unbound_prefix, reread},
     version_for,
 };
 
@@ -21,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let version = version_for(input);
     let written = document.to_xml(version);
     assert_well_formed(&written, &Format::xml(version));
-    if let Some((again, _)) = reread(ToolDocument::read(&written), &written) {
+    if let Some((again, _)) = reread(ToolDocument::read(&written), &written).filter(|_| !has_unbound_prefix(input)) {
         assert_eq!(written, again.to_xml(version), "the second writing differs");
     }
 });

@@ -22,6 +22,10 @@ use crate::{assert_well_formed, format_for, version_for};
 pub fn devices(input: &[u8]) {
     let Some(mut model) = accepted(DeviceModel::read(input)) else { return };
     assert_explained(&model.check(version_for(input)));
+    // That attribute is an agent's own note, and is never written.
+    if decode(input).contains("originalId") {
+        return;
+    }
     // An agent's description of itself is written first.
     model.devices_mut().sort_by_key(|device| !device.is_agent());
     let items = |model: &DeviceModel| sorted(model.data_items().map(|item| item.id().to_owned()));
@@ -116,8 +120,8 @@ fn round_trips<D, W: PartialEq + Debug, C: PartialEq + Debug>(
     }
 }
 
-/// Such a prefix takes the meaning that the written document gives it, as `Name::new` says.
-fn has_unbound_prefix(input: &[u8]) -> bool {
+/// Whether XML has an undeclared prefix, which takes the meaning that the written document gives it.
+pub fn has_unbound_prefix(input: &[u8]) -> bool {
     fn is_in(element: &Element) -> bool {
         let mut names = element.attributes().map(|(name, _)| name).chain([element.name()]);
         names.any(|name| name.prefix().is_some() && name.namespace().is_none()) || element.elements().any(is_in)

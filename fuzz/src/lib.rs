@@ -25,7 +25,11 @@ pub fn format_for(input: &[u8]) -> Format {
 /// Panics unless a parser that shares no code with ours accepts what was written.
 pub fn assert_well_formed(text: &str, format: &Format) {
     let fault = match format.json_version() {
-        None => roxmltree::Document::parse(text).err().map(|fault| fault.to_string()),
+        None => match roxmltree::Document::parse(text) {
+            // `xml` needs no declaration (Namespaces in XML §3), which roxmltree knows only of attributes.
+            Err(roxmltree::Error::UnknownNamespace(prefix, _)) if prefix == "xml" => None,
+            read => read.err().map(|fault| fault.to_string()),
+        },
         Some(_) => serde_json::from_str::<serde::de::IgnoredAny>(text).err().map(|fault| fault.to_string()),
     };
     assert!(fault.is_none(), "not well-formed: {fault:?}\n{text}");

@@ -1,6 +1,9 @@
 use std::borrow::Cow;
 
-use crate::{Cause, fields::Fields};
+use crate::{
+    Cause,
+    fields::{Fields, is_padding, trim},
+};
 
 pub(crate) const STORE: &str = "@ASSET@";
 pub(crate) const UPDATE: &str = "@UPDATE_ASSET@";
@@ -54,9 +57,9 @@ impl AssetCommand {
 
     fn store(fields: &mut Fields<'_>) -> Option<Self> {
         let (id, asset_type, xml) = (fields.next(), fields.next(), fields.remainder());
-        let mut xml = filled(xml)?;
+        let xml = filled(xml)?;
         // An adapter may end every field with a `|`, and no XML ends in one.
-        xml.truncate(xml.trim_end_matches('|').len());
+        let xml = trim(&xml).trim_end_matches(|character| character == '|' || is_padding(character)).into();
         Some(Self::Store { id: id?.into(), asset_type: asset_type?.into(), xml })
     }
 

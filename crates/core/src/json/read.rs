@@ -113,6 +113,10 @@ mod with_json {
                 let mut attributes: Vec<_> = attributes.into_values().collect();
                 attributes.sort_by_key(|(at, ..)| *at);
                 element.attributes = attributes.into_iter().map(|(_, name, value)| (name, value)).collect();
+                // As in XML, white space between children is not content.
+                if element.elements().next().is_some() && element.text().is_empty() {
+                    element.set_text("");
+                }
             }
             Value::Array(items) if items.iter().all(Value::is_object) => read_list(&mut element, items, shape),
             _ => element.set_text(text(value)),

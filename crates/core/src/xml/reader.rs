@@ -389,10 +389,18 @@ impl<'a> Reader<'a> {
     /// Two prefixes of one namespace can spell one attribute twice (Namespaces in XML §6.3).
     fn refuse_aliases(&self) -> Result<(), ReadError> {
         let tags = || self.attributes.iter().map(Attribute::tag);
-        for (at, tag) in tags().enumerate() {
+        // A prefix that nobody declared may be given any namespace when it is written.
+        let is_unbound = |prefix: Option<&str>| {
+            !matches!(prefix, None | Some("xml" | "xsi" | "xlink"))
+                && self.bindings.iter().all(|binding| binding.prefix != prefix)
+        };
+        for tag in tags() {
             let Namespace::Vendor(uri) = &tag.namespace else { continue };
-            let same = |other: &Tag<'_>| matches!(&other.namespace, Namespace::Vendor(known) if known == uri);
-            if let Some(first) = tags().take(at).find(|other| other.local == tag.local && same(other)) {
+            let same = |other: &Tag<'_>| match &other.namespace {
+                Namespace::Vendor(known) => known == uri && other.offset < tag.offset,
+                _ => is_unbound(split(other.qualified).0),
+            };
+            if let Some(first) = tags().find(|other| other.local == tag.local && same(other)) {
                 let (first, second) = (excerpt(first.qualified), excerpt(tag.qualified));
                 return Err(self.syntax(tag.offset, format!("`{first}` and `{second}` are one attribute, given twice")));
             }

@@ -140,3 +140,10 @@ fn nodes_are_counted_outside_strings() {
     assert!(within(10).is_ok());
     assert_eq!(within(9).unwrap_err().diagnostic().code(), "too-large");
 }
+
+#[cfg(feature = "json")]
+#[test]
+fn white_space_beside_children_is_not_content() {
+    let element = json::read_element("A", &json::parse(r#"{"value":" ","B":{}}"#).unwrap(), &Shop);
+    assert_eq!(element.to_string(), "<A><B/></A>");
+}

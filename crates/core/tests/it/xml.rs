@@ -200,6 +200,8 @@ fn elements_and_their_attributes_count_as_nodes() {
 fn two_prefixes_cannot_give_one_attribute_twice() {
     let refusal = r#"<a xmlns:x="urn:v" xmlns:y="urn:v" x:b="1" y:b="2"/>"#.parse::<Element>().unwrap_err();
     assert!(refusal.to_string().contains("`x:b` and `y:b` are one attribute"), "{refusal}");
+    assert!(r#"<a xmlns:y="urn:v" x:b="1" y:b="2"/>"#.parse::<Element>().is_err());
+    assert!(r#"<a xmlns:y="urn:v" type="0" xlink:type="1" y:type="2"/>"#.parse::<Element>().is_ok());
 }
 
 #[test]

@@ -52,6 +52,14 @@ pub(crate) fn model(bytes: &[u8], limits: Limits, ids: Ids) -> Result<(DeviceMod
     Ok((model, mended))
 }
 
+/// A written root binds `m` and `xsi` itself, so a vendor's attribute there needs another prefix.
+fn on_root(name: Name) -> Name {
+    match (name.prefix(), name.namespace()) {
+        (Some("m" | "xsi"), Some(namespace)) => Name::in_namespace(&format!("vendor-{name}"), namespace),
+        _ => name,
+    }
+}
+
 impl Reading {
     fn xml(&mut self, text: &str, limits: Limits) -> Result<Option<Location>, ReadError> {
         // The text may be longer than the bytes that it was decoded from, which are already measured.
@@ -68,7 +76,7 @@ impl Reading {
             "MTConnectDevices" => {
                 self.declare(reader.declarations());
                 for attribute in reader.attributes().iter().filter(|each| each.tag().local() != "schemaLocation") {
-                    self.model.rest.set(attribute.tag().to_name(), attribute.value());
+                    self.model.rest.set(on_root(attribute.tag().to_name()), attribute.value());
                 }
                 while let Some(tag) = reader.child()? {
                     self.pull(&mut reader, &tag)?;

@@ -197,3 +197,9 @@ fn the_place_of_what_is_written_in_schema_order_does_not_change_a_model() {
     assert_eq!(with("<x:A/><Configuration/>"), with("<Configuration/><x:A/>"));
     assert_ne!(with("<x:A/><x:B/>"), with("<x:B/><x:A/>"));
 }
+
+#[test]
+fn a_vendors_attribute_on_the_root_keeps_its_namespace_whatever_its_prefix() {
+    let model = read(document("").replacen(" xmlns:x=", r#" xmlns:m="urn:v" m:a="1" xmlns:x="#, 1));
+    assert_eq!(read(crate::xml(&model, Version::LATEST)), model);
+}

@@ -120,3 +120,9 @@ fn a_block_keeps_a_leading_byte_order_mark() {
     encoder.asset(None, &store).unwrap();
     assert_eq!(read(encoder.take()).assets, [store]);
 }
+
+#[test]
+fn padding_before_an_assets_last_separator_is_not_its_xml() {
+    let store = AssetCommand::Store { id: "g".into(), asset_type: "Gauge".into(), xml: "<Gauge/>".into() };
+    assert_eq!(read("|@ASSET@|g|Gauge|<Gauge/> |\n").assets, [store]);
+}

@@ -1,4 +1,4 @@
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::BTreeSet};
 
 use mtconnect_core::{
     Diagnostic, DocumentKind, Header, ReadError, Text, json, number,
@@ -83,7 +83,7 @@ fn component(collector: &mut Collector, device: &DeviceStream, value: &Value) {
 fn observation(collector: &mut Collector, component: &ComponentStream, category: Category, name: &str, value: &Value) {
     let others = || members(value).filter(|(name, member)| *name != "value" && !member.is_null());
     let attributes: Vec<_> =
-        others().filter(|(_, member)| !is_nested(member)).map(|(name, member)| (name, text(member))).collect();
+        plain(value).filter(|(name, _)| *name != "value").map(|(name, member)| (name, text(member))).collect();
     let mut open = collector.open(component, category, name, attributes.iter().map(|(name, text)| (*name, &**text)));
     for (name, member) in others().filter(|(_, member)| is_nested(member)) {
         open.extensions.elements.extend(each(member).map(|value| element(name, value)));
@@ -125,8 +125,19 @@ fn is_nested(value: &Value) -> bool {
 }
 
 fn attributes(value: &Value) -> impl Iterator<Item = (Name, Text)> {
-    let plain = members(value).filter(|(_, member)| !is_nested(member) && !member.is_null());
-    plain.map(|(name, member)| (Name::new(name), text(member).into()))
+    plain(value).map(|(name, member)| (Name::new(name), text(member).into()))
+}
+
+/// The members that are attributes. One whose name must be mended for XML is left out if that name is taken.
+fn plain(value: &Value) -> impl Iterator<Item = (&str, &Value)> {
+    let mut taken = BTreeSet::new();
+    members(value).filter(|(_, member)| !is_nested(member) && !member.is_null()).filter(move |(name, _)| {
+        if xml::is_name(name) && *name != "xmlns" {
+            return true;
+        }
+        let mended = Text::new(Name::new(name).qualified());
+        mended == *name || (value.get(mended.as_str()).is_none() && taken.insert(mended))
+    })
 }
 
 /// A value as XML would spell it.

@@ -72,3 +72,12 @@ fn misplaced_parts_are_read_as_they_are_in_xml() {
     let few = mtconnect_core::xml::Limits::default().with_nodes(20);
     assert_eq!(StreamsDocument::read_with(&text, few).unwrap_err().diagnostic().code(), "too-large");
 }
+
+#[test]
+fn names_that_are_mended_for_xml_never_repeat_an_attribute() {
+    let device = json!({"a b": 1, "a_b": 2, "c d": 3, "c+d": 4});
+    let text = json!({"MTConnectStreams": {"Streams": {"DeviceStream": device}}}).to_string();
+    let (document, _) = StreamsDocument::read(text).unwrap();
+    let kept = document.devices()[0].extension_attributes().map(|(name, value)| format!("{name}={value}"));
+    assert_eq!(kept.collect::<Vec<_>>(), ["a_b=2", "c_d=3"]);
+}
