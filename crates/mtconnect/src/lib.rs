@@ -41,6 +41,8 @@ pub use mtconnect_cutting_tool as cutting_tool;
 pub use mtconnect_devices as devices;
 #[cfg(feature = "http")]
 pub use mtconnect_http as http;
+#[cfg(feature = "ldap")]
+pub use mtconnect_ldap as ldap;
 #[cfg(feature = "mqtt")]
 pub use mtconnect_mqtt as mqtt;
 #[cfg(feature = "shdr")]
@@ -58,6 +60,10 @@ pub mod config;
 pub mod demo;
 #[cfg(feature = "interfaces")]
 pub mod interfaces;
+#[cfg(feature = "monitor")]
+pub mod monitor;
+#[cfg(feature = "relay")]
+pub mod relay;
 #[cfg(feature = "service")]
 pub mod service;
 

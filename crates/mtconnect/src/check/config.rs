@@ -2,13 +2,11 @@
 
 use std::{env, path::Path};
 
-use mtconnect_core::{Diagnostic, Severity, Version, encoding, xml::Limits};
-use mtconnect_devices::{Device, DeviceModel};
+use mtconnect_core::{Diagnostic, Version, encoding, xml::Limits};
 
 use super::{
-    Findings, Source, choices,
+    Findings, Source,
     devices::{self, Use},
-    quoted,
 };
 use crate::config::{Config, FileError, error::read_file};
 
@@ -42,37 +40,10 @@ pub(super) fn check(
         devices::file(&Source::new(&name, encoding::decode(&bytes).into_owned()), usage, findings)
     });
     let Some((model, served)) = read else { return usage.version };
-    if !agent.source_device_models {
-        findings.extend(source, unknown_devices(&config, &model));
-    }
+    findings.extend(source, config.unknown_devices(&model));
     Some(served.nearest_served())
 }
 
 fn usable<T>(outcome: Result<T, FileError>, source: &Source, findings: &mut Findings) -> Option<T> {
     outcome.map_err(|error| findings.extend(source, error.diagnostics().cloned())).ok()
-}
-
-/// The devices that adapters ask for and the model lacks.
-fn unknown_devices(config: &Config, model: &DeviceModel) -> Vec<Diagnostic> {
-    let machines = || model.devices().iter().filter(|device| !device.is_agent()).map(Device::name);
-    let adapters = &config.settings.adapters;
-    let is_known = |name: &str| {
-        model.device(name).is_some_and(|device| !device.is_agent())
-            || adapters.iter().any(|adapter| adapter.uuid.as_deref() == Some(name))
-    };
-    let feeds_first = format!("this adapter feeds {}", quoted(machines().next().unwrap_or_default()));
-    let mut found = Vec::new();
-    for adapter in adapters {
-        let own = adapter.device.iter().map(|name| match adapter.needs_device {
-            true => (name, Severity::Error, "the agent does not start"),
-            false => (name, Severity::Warning, feeds_first.as_str()),
-        });
-        let more = adapter.additional_devices.iter().map(|name| (name, Severity::Warning, "it is skipped"));
-        for (name, severity, outcome) in own.chain(more).filter(|(name, ..)| !is_known(name)) {
-            let message = format!("there is no device {}, so {outcome}", quoted(name));
-            let finding = Diagnostic::new(severity, "config-unknown-device", message);
-            found.push(finding.at(adapter.place.0).with_hint(choices(name, machines())));
-        }
-    }
-    found
 }

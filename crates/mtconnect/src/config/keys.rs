@@ -17,6 +17,7 @@ bitflags::bitflags! {
         const LOGGER = 1 << 10;
         const LOGIN = 1 << 11;
         const LIMITS = 1 << 12;
+        const LDAP = 1 << 13;
     }
 }
 
@@ -45,6 +46,7 @@ impl Scope {
             (Self::LOGGER, "in `logger_config`"),
             (Self::LOGIN, "in a block of `Logins`"),
             (Self::LIMITS, "in `Limits`"),
+            (Self::LDAP, "in `Ldap`"),
         ] {
             if left.contains(scope) {
                 left.remove(scope);
@@ -110,7 +112,7 @@ pub(super) const KEYS: &[Keys] = &[
         "Devices", "SchemaVersion", "BufferSize", "CheckpointFrequency", "MaxAssets", "Sender", "DisableAgentDevice",
         "AgentDeviceUUID", "CreateUniqueIds", "EnableSourceDeviceModels", "VersionDeviceXml", "MonitorConfigFiles",
         "MonitorInterval", "MinimumConfigReloadAge", "WorkerThreads", "ConfigPath", "DataPath", "StoragePath",
-        "Adapters", "Sinks", "Limits", "logger_config", "Plugins", "Ruby",
+        "Adapters", "Sinks", "Ldap", "Limits", "logger_config", "Plugins", "Ruby",
     ]),
     ignored(Scope::TOP, &["PluginPath"], "plug-ins are not loaded"),
     ignored(Scope::TOP, &["ServiceName"], "the service manager names the service"),
@@ -165,13 +167,19 @@ pub(super) const KEYS: &[Keys] = &[
     ]),
     secret(Scope::MQTT, &["MqttPassword"]),
     works(Scope::MQTT_SOURCE, &["Topics", "MqttWs"]),
-    works(Scope::SINK, &["MqttLastWillTopic"]),
+    works(Scope::SINK, &["MqttLastWillTopic", "MqttEscape"]),
     works(Scope::DOCUMENT_SINK, &[
         "ProbeTopic", "DeviceTopic", "CurrentTopic", "SampleTopic", "AssetTopic", "MqttCurrentInterval",
         "MqttSampleInterval", "MqttSampleCount",
     ]),
     works(Scope::ENTITY_SINK, &["ObservationTopicPrefix", "MqttQOS", "MqttRetain"]),
     ignored(Scope::DOCUMENT_SINK, &["MqttQOS", "MqttRetain"], "this sink's messages are all retained, at QoS 1"),
+
+    // Discovery
+    works(Scope::LDAP, &[
+        "Url", "BindDn", "StartTls", "AgentUrl", "TlsServerCAs", "TlsCertificateChain", "TlsPrivateKey",
+    ]),
+    secret(Scope::LDAP, &["Password"]),
 
     // Logs
     works(Scope::LOGGER, &[
@@ -184,6 +192,6 @@ pub(super) const KEYS: &[Keys] = &[
     works(Scope::LIMITS, &[
         "BufferMemory", "AssetMemory", "ActiveConditions", "DataSetKeys", "XmlSize", "XmlDepth", "PathLength",
         "PathSteps", "ShdrLine", "ShdrBlock", "RequestHead", "RequestBody", "RequestTime", "WriteTime", "Connections",
-        "Streams", "WebSocketMessage", "WebSocketStreams",
+        "Streams", "WebSocketMessage", "WebSocketStreams", "Unsent",
     ]),
 ];

@@ -25,6 +25,7 @@ pub(crate) struct Limits {
     pub streams: Option<usize>,
     pub websocket_message: Option<usize>,
     pub websocket_streams: Option<usize>,
+    pub unsent: Option<usize>,
 }
 
 impl Limits {
@@ -48,6 +49,7 @@ impl Limits {
             streams: block.count("Streams"),
             websocket_message: block.size("WebSocketMessage"),
             websocket_streams: block.count("WebSocketStreams"),
+            unsent: block.size("Unsent"),
         })
     }
 }

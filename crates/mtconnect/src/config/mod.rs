@@ -23,6 +23,7 @@ pub(crate) mod error;
 pub(crate) mod files;
 pub(crate) mod http;
 mod keys;
+pub(crate) mod ldap;
 pub(crate) mod limits;
 pub(crate) mod log;
 pub(crate) mod paths;
@@ -46,6 +47,7 @@ use self::{
     agent::{AgentSettings, Monitor},
     files::Files,
     http::HttpSettings,
+    ldap::Ldap,
     limits::Limits,
     log::{LogSettings, Output},
     paths::{NamedPath, Purpose, Search},
@@ -91,6 +93,7 @@ pub(crate) struct Settings {
     pub ingest: Ingest,
     pub adapters: Vec<Adapter>,
     pub sinks: Vec<Sink>,
+    pub ldap: Option<Ldap>,
     pub limits: Limits,
     pub log: LogSettings,
 }
@@ -251,13 +254,14 @@ impl Config {
     /// Looks for every other file that is named. A missing certificate or key is an error, and a missing static file a
     /// warning.
     pub fn missing_files(&self) -> Vec<Diagnostic> {
-        let Settings { search, files, http, adapters, sinks, .. } = &*self.settings;
+        let Settings { search, files, http, adapters, sinks, ldap, .. } = &*self.settings;
         let of_adapters = adapters.iter().filter_map(|adapter| match &adapter.protocol {
             Protocol::Shdr(_) => None,
             Protocol::Mqtt(source) => source.broker.tls.as_ref(),
             Protocol::Relay(relay) => relay.tls.as_ref(),
         });
-        let of_clients = of_adapters.chain(sinks.iter().filter_map(|sink| sink.broker.tls.as_ref()));
+        let of_sinks = sinks.iter().filter_map(|sink| sink.broker.tls.as_ref());
+        let of_clients = of_adapters.chain(of_sinks).chain(ldap.iter().filter_map(|ldap| ldap.tls.as_ref()));
         let of_server = http.tls.iter().flat_map(http::Tls::files);
         let pem = of_server.chain(of_clients.flat_map(|tls| tls.files()));
         let served = files.served.iter().map(|served| search.find(&served.path, served.purpose, Severity::Warning));
@@ -282,6 +286,7 @@ impl Settings {
                 files: Files::read(top),
                 adapters: Adapter::read_all(top, &ingest),
                 sinks: Sink::read_all(top),
+                ldap: Ldap::read(top),
                 limits: Limits::read(top),
                 log: LogSettings::read(top, &search.home),
                 search,

@@ -37,8 +37,12 @@ pub fn mask_secrets(text: &str) -> String {
     let mut value_follows = false;
     for line in text.split_inclusive(['\n', '\r']) {
         let lower = line.to_ascii_lowercase();
-        // A misspelt key still holds a secret, so the whole of any word that contains a secret's name counts.
-        let after_name = names.iter().filter_map(|name| Some(lower.find(name)? + name.len())).min();
+        // A misspelt key still holds a secret, so the whole of any word that contains or resembles a secret's name counts.
+        let misspelt = lower
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .filter(|word| word.len() > 6 && mtconnect_core::nearest(word, names.iter().map(String::as_str)).is_some());
+        let words = names.iter().map(String::as_str).chain(misspelt);
+        let after_name = words.filter_map(|name| Some(lower.find(name)? + name.len())).min();
         let after_key =
             after_name.map(|at| line[at..].find(|c: char| !c.is_alphanumeric()).map_or(line.len(), |n| at + n));
         let value =

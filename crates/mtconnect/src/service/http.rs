@@ -93,5 +93,6 @@ fn limits(limits: &limits::Limits) -> Limits {
         with_streams(limits.streams),
         with_websocket_message(limits.websocket_message),
         with_websocket_streams(limits.websocket_streams),
+        with_unsent(limits.unsent),
     )
 }

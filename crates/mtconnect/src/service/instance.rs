@@ -12,12 +12,12 @@ use super::{
     Reload, ServiceError, adapter, agent,
     builder::Hooks,
     devices::{self, DeviceFile},
-    http,
+    discovery, http,
     listener::Listener,
     log, off_runtime, sink, storage,
     watch::Stamp,
 };
-use crate::config::Config;
+use crate::{config::Config, monitor::Monitor};
 
 /// All that a start needs from files, read and found usable. Nothing runs yet.
 pub(super) struct Plan {
@@ -86,12 +86,26 @@ impl Plan {
         let Self { config, agent, file, http, certificate, .. } = self;
         log::findings(config.file(), config.diagnostics().iter().chain(&config.missing_files()), log::ALL_KEYS);
         let (saved_revision, server, tasks) = (agent.model_revision(), JoinSet::new(), JoinSet::new());
-        let mut instance =
-            Instance { config, agent, is_stopped: false, file, saved_revision, certificate, server, tasks };
+        let monitor = Monitor::new(agent.clone());
+        let mut instance = Instance {
+            config,
+            agent,
+            monitor,
+            is_stopped: false,
+            file,
+            saved_revision,
+            certificate,
+            server,
+            tasks,
+            sinks: JoinSet::new(),
+        };
         instance.serve(http, listener)?;
-        let Instance { config, agent, tasks, file, .. } = &mut instance;
+        let Instance { config, agent, monitor, tasks, sinks, file, .. } = &mut instance;
         hooks.setups.iter().for_each(|setup| setup(agent, listener.address()));
-        sink::start_all(config, agent, tasks)?;
+        for (name, statistics) in sink::start_all(config, agent, sinks)? {
+            monitor.watch_sink(&name, statistics);
+        }
+        discovery::start(config, agent, tasks)?;
         adapter::start_all(config, agent, tasks)?;
         let machines = agent.devices().iter().filter(|device| !device.is_agent()).count();
         let plural = if machines == 1 { "" } else { "s" };
@@ -105,13 +119,16 @@ pub(super) struct Instance {
     pub config: Config,
     pub agent: Agent,
     pub is_stopped: bool,
+    monitor: Monitor,
     file: Option<DeviceFile>,
     /// The model's revision when it was last read from the file or written to it.
     saved_revision: u64,
     certificate: Vec<Stamp>,
     server: JoinSet<()>,
-    /// Adapters and sinks.
+    /// Adapters and discovery.
     tasks: JoinSet<()>,
+    /// They end by themselves once the agent has closed, after a short try at what is unsent.
+    sinks: JoinSet<()>,
 }
 
 impl Instance {
@@ -122,9 +139,10 @@ impl Instance {
                 _ = self.server.join_next() => return,
                 Some(ended) = self.tasks.join_next() => {
                     if let Err(error) = ended {
-                        tracing::error!("an adapter or sink has stopped: {error}");
+                        tracing::error!("an adapter has stopped: {error}");
                     }
                 }
+                Some(Err(error)) = self.sinks.join_next() => tracing::error!("a sink has stopped: {error}"),
             }
         }
     }
@@ -134,6 +152,7 @@ impl Instance {
         self.tasks.shutdown().await;
         let agent = self.agent.clone();
         off_runtime(move || agent.close()).await;
+        while self.sinks.join_next().await.is_some() {}
         while self.server.join_next().await.is_some() {}
     }
 
@@ -200,7 +219,9 @@ impl Instance {
 
     /// Replaces the HTTP server, if one runs.
     fn serve(&mut self, options: Options, listener: &Listener) -> Result<(), ServiceError> {
-        let serving = Server::new(self.agent.clone(), options).serve(listener.handle()?);
+        let server = Server::new(self.agent.clone(), self.monitor.add_routes(options));
+        self.monitor.watch_server(server.statistics());
+        let serving = server.serve(listener.handle()?);
         self.server = JoinSet::new();
         self.server.spawn(async {
             if let Err(error) = serving.await {

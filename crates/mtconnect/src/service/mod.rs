@@ -31,7 +31,9 @@
 mod adapter;
 mod agent;
 mod builder;
+mod client_tls;
 mod devices;
+mod discovery;
 mod error;
 mod http;
 mod instance;

@@ -1,16 +1,14 @@
 //! The MQTT sinks.
 
-use std::fs;
-
 use mtconnect_agent::Agent;
 use mtconnect_core::Diagnostic;
-use mtconnect_mqtt::{Broker, DocumentOptions, EntityOptions, QoS, SetupError, Sink, SinkStatistics, Tls};
+use mtconnect_mqtt::{Broker, DocumentOptions, EntityOptions, QoS, SetupError, Sink, SinkStatistics};
 use tokio::task::JoinSet;
 
-use super::ServiceError;
+use super::{ServiceError, client_tls, set};
 use crate::config::{
     Config, Secret, broker,
-    paths::{NamedPath, Place},
+    paths::Place,
     sink::{self, SinkKind},
 };
 
@@ -54,7 +52,8 @@ fn build(config: &Config, settings: &sink::Sink, agent: &Agent) -> Result<Sink, 
             Sink::entities(broker, options.with_qos(qos).with_retain(entities.retain))
         }
     };
-    let sink = sink.with_name(&settings.name).with_will_topic(&settings.last_will_topic);
+    let sink =
+        sink.with_name(&settings.name).with_will_topic(&settings.last_will_topic).with_escaped(&settings.escaped);
     sink.build(agent).map_err(|error| unusable(config, settings.place, &error))
 }
 
@@ -71,19 +70,7 @@ pub(super) fn broker(config: &Config, settings: &broker::Broker, place: Place) -
     if let Some(id) = &settings.client_id {
         broker = broker.with_client_id(id);
     }
-    let Some(files) = &settings.tls else { return Ok(broker) };
-    let read = |named: &NamedPath| -> Result<Vec<u8>, ServiceError> {
-        let path = config.pem_file(named)?;
-        fs::read(&path).map_err(|error| fault(format!("{} cannot be read: {error}", path.display())))
-    };
-    let mut tls = Tls::new();
-    if let Some(authorities) = &files.cas {
-        tls = tls.with_ca_pem(read(authorities)?);
-    }
-    if let Some((chain, key)) = &files.identity {
-        tls = tls.with_identity_pem(read(chain)?, read(key)?);
-    }
-    Ok(broker.with_tls(tls))
+    Ok(set!(broker, with_tls(settings.tls.as_ref().map(|tls| client_tls::read(config, tls)).transpose()?)))
 }
 
 pub(super) fn unusable(config: &Config, place: Place, error: &SetupError) -> ServiceError {

@@ -48,7 +48,7 @@ struct Watch<'a> {
 }
 
 async fn watch(options: &Options) -> Result<(), Failure> {
-    let client = options.client()?;
+    let client = options.client().await?;
     let mut state = options.state.as_deref().map(StateFile::open).transpose()?;
     let saved = state.as_ref().and_then(StateFile::position);
     let mut follower = client.follow(options.following(saved));

@@ -1,7 +1,8 @@
 use std::{env, path::PathBuf, time::Duration};
 
 use clap::{Parser, ValueEnum};
-use mtconnect_cli::{Failure, read_file};
+use mtconnect::ldap::{DeviceEntry, Directory};
+use mtconnect_cli::{Failure, read_file, terminal_text};
 use mtconnect_client::{Client, FollowOptions, Position, Tls};
 
 /// Follows an MTConnect agent without loss: a live table, or one record for each observation.
@@ -13,11 +14,13 @@ use mtconnect_client::{Client, FollowOptions, Position, Tls};
     after_help = "Examples:
   mtc-watch localhost:5000 --path '//Axes'
   mtc-watch localhost:5000 --format csv --state mill.state >> mill.csv
+  mtc-watch ldap://localhost/ou=Equipment,dc=example,dc=com --device mill
 
-The password for --user comes from MTC_PASSWORD, and a bearer token from MTC_TOKEN."
+The password for --user comes from MTC_PASSWORD, a bearer token from MTC_TOKEN, and the password for --bind from
+MTC_LDAP_PASSWORD."
 )]
 pub struct Options {
-    /// The agent, such as http://mill:5000
+    /// The agent, such as http://mill:5000, or a directory in which to find --device, such as ldap://host/dc=plant
     url: String,
     /// Follow only the data items that this selects
     #[arg(long, value_name = "XPATH")]
@@ -57,6 +60,12 @@ pub struct Options {
     /// Log in as this user
     #[arg(long, value_name = "NAME", help_heading = "Login and TLS")]
     user: Option<String>,
+    /// Log in to the directory as this entry
+    #[arg(long, value_name = "DN", help_heading = "Login and TLS")]
+    bind: Option<String>,
+    /// Require StartTLS of an ldap:// directory
+    #[arg(long, help_heading = "Login and TLS")]
+    start_tls: bool,
     /// Trust this PEM certificate in place of the system's roots
     #[arg(long, value_name = "FILE", help_heading = "Login and TLS")]
     ca: Option<PathBuf>,
@@ -82,7 +91,7 @@ pub enum Format {
 }
 
 impl Options {
-    pub fn client(&self) -> Result<Client, Failure> {
+    pub async fn client(&self) -> Result<Client, Failure> {
         let mut tls = if self.insecure { Tls::new().dangerously_without_verification() } else { Tls::new() };
         if let Some(ca) = &self.ca {
             tls = tls.with_ca_pem(read_file(ca)?);
@@ -90,7 +99,8 @@ impl Options {
         if let Some(cert) = &self.cert {
             tls = tls.with_identity_pem(read_file(cert)?, read_file(self.key.as_ref().unwrap_or(cert))?);
         }
-        let builder = Client::builder(&self.url).timeout(Duration::from_millis(self.timeout)).tls(tls);
+        let url = if self.is_directory() { self.discover(tls.clone()).await? } else { self.url.clone() };
+        let builder = Client::builder(&url).timeout(Duration::from_millis(self.timeout)).tls(tls);
         let builder = match (&self.user, env::var("MTC_TOKEN")) {
             (Some(user), _) => builder
                 .basic_login(user, &env::var("MTC_PASSWORD").map_err(|_| "--user needs the password in MTC_PASSWORD")?),
@@ -109,13 +119,42 @@ impl Options {
         if let Some(path) = &self.path {
             options = options.with_path(path);
         }
-        if let Some(device) = &self.device {
+        // A directory's URL names the device already.
+        if let Some(device) = self.device.as_ref().filter(|_| !self.is_directory()) {
             options = options.with_device(device);
         }
         match (saved, self.from) {
             (Some(position), _) => options.with_position(position),
             (None, Some(sequence)) => options.with_from(sequence),
             (None, None) => options,
+        }
+    }
+
+    fn is_directory(&self) -> bool {
+        self.url.starts_with("ldap://") || self.url.starts_with("ldaps://")
+    }
+
+    async fn discover(&self, tls: Tls) -> Result<String, Failure> {
+        let mut directory = Directory::new(&self.url)?.with_tls(tls).with_start_tls(self.start_tls);
+        if let Some(dn) = &self.bind {
+            let password =
+                env::var("MTC_LDAP_PASSWORD").map_err(|_| "--bind needs the password in MTC_LDAP_PASSWORD")?;
+            directory = directory.with_login(dn, &password);
+        }
+        let found = match &self.device {
+            Some(device) => directory.find(device).await?,
+            None => directory.list().await?,
+        };
+        let line = |each: &DeviceEntry| {
+            format!("\n  {}", terminal_text(&format!("{} ({})", each.name(), each.uuid().unwrap_or(each.dn()))))
+        };
+        match found.as_slice() {
+            [] => Err(format!("{directory} lists no such device").into()),
+            [only] => Ok(only.url().to_owned()),
+            several => {
+                Err(format!("choose one with --device NAME or UUID:{}", several.iter().map(line).collect::<String>())
+                    .into())
+            }
         }
     }
 }

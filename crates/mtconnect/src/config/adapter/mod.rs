@@ -1,5 +1,7 @@
 //! The `Adapters` block: what every source has, and which protocol it speaks.
 
+#[cfg(any(feature = "check", feature = "service"))]
+mod devices;
 mod mqtt;
 mod relay;
 mod shdr;

@@ -13,6 +13,8 @@ pub(crate) struct Sink {
     pub place: Place,
     pub broker: Broker,
     pub last_will_topic: String,
+    /// Further characters that a name may not bring into a topic.
+    pub escaped: String,
     pub kind: SinkKind,
 }
 
@@ -45,6 +47,7 @@ impl Sink {
             place: block.place(),
             broker: Broker::read(block, Address { host: "127.0.0.1".to_owned(), port: 1883 }, false),
             last_will_topic: topic(block, "MqttLastWillTopic", "MTConnect/Probe/[device]/Availability"),
+            escaped: block.text("MqttEscape").unwrap_or_default(),
             kind,
         })
     }

@@ -106,6 +106,7 @@ fn size_depth_and_expansion_have_limits() {
 #[test]
 fn masking_hides_secrets_in_every_syntax_and_keeps_places() {
     let text = "Password = hüsh # hush\nMqttPasswords='hush'\n\"Token\":\n  \"hush\",\n<Password>hush</Password>\nUrl = http://me:hush@cnc/\nPort = 1";
+    assert_eq!(mask_secrets("MqttPasword = hush\nTokens = x"), "MqttPasword = ****\nTokens = *");
     let masked = mask_secrets(text);
     assert!(!masked.contains("sh") && masked.ends_with("@cnc/\nPort = 1"), "{masked}");
     assert!(masked.lines().map(|line| line.chars().count()).eq(text.lines().map(|line| line.chars().count())));

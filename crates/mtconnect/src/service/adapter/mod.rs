@@ -7,22 +7,26 @@ mod shdr;
 use std::collections::HashSet;
 
 use mtconnect_agent::{Agent, SourceOptions};
-use mtconnect_core::{Diagnostic, nearest, xml};
+use mtconnect_core::{Severity, xml};
 use mtconnect_devices::{Device, DeviceModel};
 use tokio::task::JoinSet;
 use uuid::Uuid;
 
 use super::{ServiceError, log, set};
 use crate::config::{
-    Config,
+    Config, FileError,
     adapter::{Adapter, Ingest, Protocol},
 };
 
 /// One for each adapter, in their order.
 pub(super) fn sources(config: &Config, model: &DeviceModel) -> Result<Vec<SourceOptions>, ServiceError> {
+    let unknown = config.unknown_devices(model);
+    if let Some(reason) = unknown.iter().find(|finding| finding.severity() == Severity::Error) {
+        return Err(FileError::new(config.file(), reason.clone()).into());
+    }
+    log::findings(config.file(), &unknown, log::ALL_KEYS);
     let mut ids = HashSet::new();
     let options = |adapter: &Adapter| {
-        check_devices(config, adapter, model)?;
         let uri = match &adapter.protocol {
             Protocol::Shdr(settings) => shdr::uri(settings),
             Protocol::Mqtt(settings) => mqtt::uri(settings),
@@ -32,14 +36,17 @@ pub(super) fn sources(config: &Config, model: &DeviceModel) -> Result<Vec<Source
         let id = id(adapter, &uri);
         let mut candidates = (1..).map(|n| if n == 1 { id.clone() } else { format!("{id}_{n}") });
         let id = candidates.find(|id| ids.insert(id.clone())).unwrap_or_default();
+        // Another agent's text is as that agent's own settings made it.
+        let upper_case = adapter.ingest.upper_case && !matches!(adapter.protocol, Protocol::Relay(_));
         let options = source(&adapter.ingest)
+            .with_upper_case(upper_case)
             .with_adapter(&id, &uri)
             .with_additional_devices(adapter.additional_devices.iter().map(String::as_str))
             .with_auto_available(adapter.auto_available)
             .with_device_models(config.settings.agent.source_device_models);
-        Ok(set!(options, with_device(adapter.device.as_deref())))
+        set!(options, with_device(adapter.device.as_deref()))
     };
-    config.settings.adapters.iter().map(options).collect()
+    Ok(config.settings.adapters.iter().map(options).collect())
 }
 
 pub(super) fn source(ingest: &Ingest) -> SourceOptions {
@@ -89,32 +96,4 @@ fn id(adapter: &Adapter, uri: &str) -> String {
 
 fn is_named(device: &Device, name_or_uuid: &str) -> bool {
     device.name() == name_or_uuid || device.uuid() == name_or_uuid
-}
-
-/// Names each device that an adapter asks for and the model lacks, unless sources may still bring it.
-fn check_devices(config: &Config, adapter: &Adapter, model: &DeviceModel) -> Result<(), ServiceError> {
-    let machines = || model.devices().iter().filter(|device| !device.is_agent());
-    let is_missing = |name: &&String| {
-        !config.settings.agent.source_device_models && !machines().any(|device| is_named(device, name))
-    };
-    let hint = |name: &str| match nearest(name, machines().map(Device::name)) {
-        Some(guess) => format!("did you mean `{guess}`?"),
-        None => {
-            format!("the first devices are {}", machines().take(5).map(Device::name).collect::<Vec<_>>().join(", "))
-        }
-    };
-    let warn = |name: &str, outcome: &str| {
-        let finding =
-            Diagnostic::warning("config-unknown-device", format!("there is no device `{name}`, so {outcome}"));
-        log::findings(config.file(), [&finding.at(adapter.place.0).with_hint(hint(name))], 1);
-    };
-    if let Some(name) = adapter.device.as_ref().filter(is_missing) {
-        if adapter.needs_device {
-            let reason = Diagnostic::error("config-unknown-device", format!("there is no device `{name}`"));
-            return Err(ServiceError::at(config, adapter.place, reason.with_hint(hint(name))));
-        }
-        warn(name, &format!("this adapter feeds `{}`", machines().next().map_or("", Device::name)));
-    }
-    adapter.additional_devices.iter().filter(is_missing).for_each(|name| warn(name, "`AdditionalDevices` skips it"));
-    Ok(())
 }

@@ -17,10 +17,8 @@ use tracing_subscriber::{Registry, layer::SubscriberExt, reload};
 use self::file::RotatingFile;
 use super::ServiceError;
 use crate::config::{
-    Config,
     error::describe,
     log::{Level, LogSettings, Output},
-    paths::Place,
 };
 
 /// How many findings about a configuration are logged: one for each of 300 adapters, and more.
@@ -153,9 +151,4 @@ pub(super) fn findings<'a>(file: Option<&Path>, findings: impl IntoIterator<Item
         (more, Some(file)) => tracing::warn!("and {more} more, which `mtc-check {}` lists", file.display()),
         (more, None) => tracing::warn!("and {more} more"),
     }
-}
-
-pub(super) fn not_running(config: &Config, name: &str, place: Place, reason: &str) {
-    let finding = Diagnostic::warning("config-no-effect", format!("`{name}` is not running: {reason}"));
-    findings(config.file(), [&finding.at(place.0)], 1);
 }
