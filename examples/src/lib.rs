@@ -74,3 +74,34 @@ pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
 pub fn terminal_text(text: &str) -> Cow<'_, str> {
     if text.contains(char::is_control) { text.replace(char::is_control, " ").into() } else { text.into() }
 }
+
+/// Compiles and runs the code in the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../docs/adapters.md")]
+    struct Adapters;
+    #[doc = include_str!("../../docs/agent.md")]
+    struct Agent;
+    #[doc = include_str!("../../docs/check.md")]
+    struct Check;
+    #[doc = include_str!("../../docs/client.md")]
+    struct Client;
+    #[doc = include_str!("../../docs/devices.md")]
+    struct Devices;
+    #[doc = include_str!("../../docs/http.md")]
+    struct Http;
+    #[doc = include_str!("../../docs/interfaces.md")]
+    struct Interfaces;
+    #[doc = include_str!("../../docs/mqtt.md")]
+    struct Mqtt;
+    #[doc = include_str!("../../docs/paths.md")]
+    struct Paths;
+    #[doc = include_str!("../../docs/storage.md")]
+    struct Storage;
+    #[doc = include_str!("../../docs/switching.md")]
+    struct Switching;
+    #[doc = include_str!("../../docs/tools.md")]
+    struct Tools;
+}
