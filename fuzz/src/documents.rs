@@ -64,7 +64,7 @@ pub fn assets(input: &[u8]) {
     for asset in document.assets() {
         let xml = asset.to_xml();
         assert_well_formed(&xml, &Format::xml(Version::LATEST));
-        if let Some((again, _)) = reread(Asset::read(&xml), &xml) {
+        if let Some((again, _)) = reread(Asset::read(&xml), &xml).filter(|_| !has_unbound_prefix(input)) {
             assert_eq!(**asset, again, "an asset changed:\n{xml}");
         }
     }

@@ -434,7 +434,10 @@ impl<'a> Reader<'a> {
             (None, Some("xml" | "xmlns")) => Namespace::Undeclared,
             (None, _) => Namespace::Vendor(Arc::new(uri.into())),
         };
-        self.bindings.push(Binding { prefix, namespace, depth: self.open.len() });
+        // Of two declarations on one tag, only the last counts.
+        let depth = self.open.len();
+        self.bindings.retain(|binding| (binding.prefix, binding.depth) != (prefix, depth));
+        self.bindings.push(Binding { prefix, namespace, depth });
     }
 
     fn namespace(&self, prefix: Option<&str>) -> Namespace {

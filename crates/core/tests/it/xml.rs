@@ -211,3 +211,9 @@ fn the_namespaces_that_xml_reserves_are_never_bound() {
         assert!(!written.contains(reserved), "{written}");
     }
 }
+
+#[test]
+fn of_two_declarations_of_a_prefix_on_one_tag_the_last_counts() {
+    let element = read(r#"<a xmlns:x="urn:first" xmlns:x="urn:last"/>"#);
+    assert_eq!(element.declarations().collect::<Vec<_>>(), [("x", "urn:last")]);
+}

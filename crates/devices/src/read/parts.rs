@@ -28,6 +28,8 @@ impl Reading {
     }
 
     pub(super) fn add_device(&mut self, mut component: Component) {
+        // A device is written in the standard's namespace, whichever was the default where it stood.
+        component.element = Name::new(component.element.local());
         let given = [component.name(), component.uuid(), Some(component.id())];
         let name = given.into_iter().flatten().find(|text| !text.is_empty()).map(Text::new);
         let name = name.unwrap_or_else(|| format!("device{}", self.model.devices.len() + 1).into());
@@ -211,7 +213,11 @@ pub(super) fn keep_list(rest: &mut Rest, list: Element) {
             list.attributes().for_each(|(name, value)| known.set_attribute(name.clone(), value));
             known.extend(children(list));
         }
-        None => lists.push(list),
+        None => {
+            // It is written in the standard's namespace, like its typed children.
+            let name = Text::new(list.local());
+            lists.push(renamed(list, &name));
+        }
     }
 }
 

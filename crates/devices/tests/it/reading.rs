@@ -203,3 +203,9 @@ fn a_vendors_attribute_on_the_root_keeps_its_namespace_whatever_its_prefix() {
     let model = read(document("").replacen(" xmlns:x=", r#" xmlns:m="urn:v" m:a="1" xmlns:x="#, 1));
     assert_eq!(read(crate::xml(&model, Version::LATEST)), model);
 }
+
+#[test]
+fn a_device_in_a_vendors_default_namespace_reads_back_equal() {
+    let model = read(document("<DataItems><Spare/></DataItems>").replacen("<Device ", r#"<Device xmlns="urn:v" "#, 1));
+    assert_eq!(read(crate::xml(&model, Version::LATEST)), model);
+}

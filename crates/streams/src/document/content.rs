@@ -41,7 +41,8 @@ pub(super) struct Parts {
 impl Shape {
     pub fn of(category: Category, element: &str) -> Self {
         match (category, element) {
-            (Category::Condition, _) => Level::from_word(element).map_or(Self::Event, Self::Condition),
+            // Anything else that stands among conditions is written as an event, so it is read as one.
+            (Category::Condition, _) if let Some(level) = Level::from_word(element) => Self::Condition(level),
             _ if element.ends_with("TimeSeries") => Self::TimeSeries,
             _ if element.ends_with("DataSet") || element.ends_with("Table") => Self::Entries,
             (Category::Sample, _) => Self::Sample,

@@ -152,10 +152,13 @@ impl<'a> Bindings<'a> {
             .chain(document.observations.iter().flat_map(Observation::extension_attributes));
         let elements = document.observations.iter().filter_map(|each| each.item.element.as_ref());
         let mut root = Vec::new();
-        for name in elements.chain(attributes.map(|(name, _)| name)) {
-            let (Some(prefix), namespace) = (name.prefix(), name.namespace().unwrap_or_default()) else { continue };
+        // Sorted, so that the order of the observations does not decide what a prefix means.
+        let names = elements.chain(attributes.map(|(name, _)| name));
+        let used = names.filter_map(|name| Some((name.prefix()?, name.namespace().is_none(), name.namespace())));
+        for (prefix, _, namespace) in used.collect::<std::collections::BTreeSet<_>>() {
+            let namespace = namespace.unwrap_or_default();
             meanings.entry(prefix).or_insert(namespace);
-            if !root.iter().any(|(known, _)| *known == prefix) {
+            if root.last().is_none_or(|(known, _)| *known != prefix) {
                 root.push((prefix, meanings[prefix]));
             }
         }

@@ -134,3 +134,21 @@ fn a_table_keeps_an_empty_row_and_a_misnamed_cell() {
     let rows = [("G54", Entry::Row(DataSet::from_iter([("X", 1)]))), ("G55", Entry::Row(DataSet::new()))];
     assert_eq!(document.observations()[0].value(), &Value::from(DataSet::from_iter(rows)));
 }
+
+#[test]
+fn an_event_among_conditions_has_the_value_that_it_has_among_events() {
+    let value = |group: &str| {
+        let message =
+            r#"<Message dataItemId="m" sequence="1" timestamp="2030-01-02T03:04:05Z" nativeCode="7">hi</Message>"#;
+        read(&format!("<{group}>{message}</{group}>")).0.observations()[0].value().clone()
+    };
+    assert_eq!(value("Condition"), value("Events"));
+}
+
+#[test]
+fn the_order_of_equal_sequence_numbers_does_not_change_what_is_written() {
+    let event = |id| format!(r#"<y:Mode xmlns:y="urn:{id}" dataItemId="{id}" sequence="1">ON</y:Mode>"#);
+    let format = mtconnect_core::Format::xml(Version::LATEST);
+    let written = |first, second| read(&format!("<Events>{}{}</Events>", event(first), event(second))).0.write(&format);
+    assert_eq!(written("a", "b"), written("b", "a"));
+}
