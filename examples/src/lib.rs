@@ -94,6 +94,8 @@ mod manual {
     struct Http;
     #[doc = include_str!("../../docs/interfaces.md")]
     struct Interfaces;
+    #[doc = include_str!("../../docs/limits.md")]
+    struct Limits;
     #[doc = include_str!("../../docs/mqtt.md")]
     struct Mqtt;
     #[doc = include_str!("../../docs/paths.md")]

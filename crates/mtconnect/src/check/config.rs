@@ -2,7 +2,7 @@
 
 use std::{env, path::Path};
 
-use mtconnect_core::{Diagnostic, Version, encoding, xml::Limits};
+use mtconnect_core::{Diagnostic, Version, encoding};
 
 use super::{
     Findings, Source,
@@ -25,14 +25,11 @@ pub(super) fn check(
     findings.extend(source, config.diagnostics().iter().cloned().chain(config.missing_files()));
 
     let (agent, limits) = (&config.settings.agent, &config.settings.limits);
-    let default = Limits::default();
     let usage = Use {
         version: version.or(config.version()),
         unique_ids: agent.unique_ids,
         may_be_empty: agent.source_device_models,
-        limits: default
-            .with_size(limits.xml_size.unwrap_or(default.size()))
-            .with_depth(limits.xml_depth.unwrap_or(default.depth())),
+        limits: limits.xml(),
     };
     let read = usable(config.devices_file(), source, findings).and_then(|path| {
         let name = path.display().to_string();

@@ -192,6 +192,6 @@ pub(super) const KEYS: &[Keys] = &[
     works(Scope::LIMITS, &[
         "BufferMemory", "AssetMemory", "ActiveConditions", "DataSetKeys", "XmlSize", "XmlDepth", "PathLength",
         "PathSteps", "ShdrLine", "ShdrBlock", "RequestHead", "RequestBody", "RequestTime", "WriteTime", "Connections",
-        "Streams", "WebSocketMessage", "WebSocketStreams", "Unsent",
+        "Streams", "WebSocketMessage", "WebSocketStreams", "Unsent", "XmlNodes", "ReplySize",
     ]),
 ];

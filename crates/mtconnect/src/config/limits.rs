@@ -13,6 +13,7 @@ pub(crate) struct Limits {
     pub data_set_keys: Option<usize>,
     pub xml_size: Option<usize>,
     pub xml_depth: Option<usize>,
+    pub xml_nodes: Option<usize>,
     pub path_length: Option<usize>,
     pub path_steps: Option<u32>,
     pub shdr_line: Option<usize>,
@@ -26,9 +27,20 @@ pub(crate) struct Limits {
     pub websocket_message: Option<usize>,
     pub websocket_streams: Option<usize>,
     pub unsent: Option<usize>,
+    pub reply_size: Option<usize>,
 }
 
 impl Limits {
+    /// Those on documents.
+    #[cfg(any(feature = "check", feature = "service"))]
+    pub fn xml(&self) -> mtconnect_core::xml::Limits {
+        let default = mtconnect_core::xml::Limits::default();
+        default
+            .with_size(self.xml_size.unwrap_or(default.size()))
+            .with_depth(self.xml_depth.unwrap_or(default.depth()))
+            .with_nodes(self.xml_nodes.unwrap_or(default.nodes()))
+    }
+
     pub(super) fn read(top: &Section<'_>) -> Self {
         top.block("Limits", Scope::LIMITS, |block| Self {
             buffer_memory: block.size("BufferMemory"),
@@ -37,6 +49,7 @@ impl Limits {
             data_set_keys: block.count("DataSetKeys"),
             xml_size: block.size("XmlSize"),
             xml_depth: block.number("XmlDepth", 1..=256),
+            xml_nodes: block.count("XmlNodes"),
             path_length: block.size("PathLength"),
             path_steps: block.number("PathSteps", 1..=u32::MAX),
             shdr_line: block.size("ShdrLine"),
@@ -50,6 +63,7 @@ impl Limits {
             websocket_message: block.size("WebSocketMessage"),
             websocket_streams: block.count("WebSocketStreams"),
             unsent: block.size("Unsent"),
+            reply_size: block.size("ReplySize"),
         })
     }
 }

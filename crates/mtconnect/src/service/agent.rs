@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mtconnect_agent::{self as agent, Agent, AgentBuilder, BuildError};
-use mtconnect_core::{Declarations, xml};
+use mtconnect_core::Declarations;
 use mtconnect_devices::{DeviceModel, path};
 use uuid::Uuid;
 
@@ -45,16 +45,12 @@ pub(super) fn build(builder: AgentBuilder, file: Option<&Path>) -> Result<Agent,
 fn limits(limits: &Limits) -> agent::Limits {
     let path = set!(path::Limits::default(), with_length(limits.path_length), with_steps(limits.path_steps));
     set!(
-        agent::Limits::default().with_xml(xml_limits(limits)).with_path(path),
+        agent::Limits::default().with_xml(limits.xml()).with_path(path),
         with_buffer_memory(limits.buffer_memory),
         with_asset_memory(limits.asset_memory),
         with_active_conditions(limits.active_conditions),
         with_data_set_keys(limits.data_set_keys),
     )
-}
-
-pub(super) fn xml_limits(limits: &Limits) -> xml::Limits {
-    set!(xml::Limits::default(), with_size(limits.xml_size), with_depth(limits.xml_depth))
 }
 
 /// A document points to the standard's schema for `SchemaVersion` if `Files` serves it.

@@ -13,7 +13,7 @@ use mtconnect_agent::Agent;
 use mtconnect_core::{Diagnostic, Format, Severity};
 use mtconnect_devices::DeviceModel;
 
-use super::{ServiceError, agent::xml_limits, log};
+use super::{ServiceError, log};
 use crate::config::{Config, FileError, error::read_file};
 
 /// A device file as it was last read or written.
@@ -29,7 +29,7 @@ pub(super) struct DeviceFile {
 
 impl DeviceFile {
     pub fn read(config: &Config, path: PathBuf) -> Result<(Self, DeviceModel), ServiceError> {
-        let (settings, limits) = (&config.settings, xml_limits(&config.settings.limits));
+        let (settings, limits) = (&config.settings, config.settings.limits.xml());
         let bytes = read_file(&path, limits.size())?;
         let read = if settings.agent.unique_ids { DeviceModel::read_with_unique_ids } else { DeviceModel::read_with };
         let (mut model, findings) = match read(&bytes, limits) {

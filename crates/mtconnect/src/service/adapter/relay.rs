@@ -42,7 +42,7 @@ pub(super) fn start(
 }
 
 fn client(config: &Config, adapter: &Adapter, settings: &adapter::Relay) -> Result<Client, ServiceError> {
-    let mut builder = Client::builder(&settings.url);
+    let mut builder = set!(Client::builder(&settings.url), max_reply_size(config.settings.limits.reply_size));
     if let Some(tls) = &settings.tls {
         let tls = client_tls::read(config, tls)?;
         builder = builder.tls(if settings.verify_server { tls } else { tls.dangerously_without_verification() });
