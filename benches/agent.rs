@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use mtconnect::{
-    agent::{Query, SourceOptions, shdr::Feed},
+    agent::{SourceOptions, shdr::Feed},
     core::{Format, JsonVersion, Reading, Timestamp, Version, value::Kind},
     devices::{
         DeviceModel,
@@ -13,7 +13,7 @@ use mtconnect::{
     shdr::{AssetCommand, Command, Decoder, Handler, Options, Problem, Shape},
     streams::document::StreamsDocument,
 };
-use mtconnect_benches::{VALUES_IN_A_LINE, agent_of, device_file, fill, recording};
+use mtconnect_benches::{Requests, VALUES_IN_A_LINE, agent_of, device_file, fill, recording};
 
 const LINES: usize = 500;
 
@@ -58,20 +58,16 @@ fn input(criterion: &mut Criterion) {
     group.bench_function("ingest", |bench| bench.iter(|| feed.feed(&lines)));
 }
 
+/// No two requests are at one position, so none is given another's answer.
 fn requests(criterion: &mut Criterion) {
     let (mut group, agent) = (criterion.benchmark_group("requests"), agent_of(1).build().unwrap());
     fill(&agent, 1 << 17);
-    let middle = agent.last_sequence() - 50_500;
-    let (all, at, page) = (Query::new(), Query::new().with_at(middle), Query::new().with_from(middle).with_count(1000));
+    let mut requests = Requests::new(agent);
     for (name, format) in formats() {
-        group.bench_function(format!("current/{name}"), |bench| {
-            bench.iter(|| agent.current(&all).unwrap().write(&format))
-        });
-        group.bench_function(format!("at/{name}"), |bench| bench.iter(|| agent.current(&at).unwrap().write(&format)));
-        group.bench_function(format!("sample/{name}"), |bench| {
-            bench.iter(|| agent.sample(&page).unwrap().write(&format))
-        });
-        let reply = agent.sample(&page).unwrap().write(&format);
+        group.bench_function(format!("current/{name}"), |bench| bench.iter(|| requests.current().write(&format)));
+        group.bench_function(format!("at/{name}"), |bench| bench.iter(|| requests.at().write(&format)));
+        group.bench_function(format!("sample/{name}"), |bench| bench.iter(|| requests.sample().write(&format)));
+        let reply = requests.sample().write(&format);
         group.bench_function(format!("read sample/{name}"), |bench| {
             bench.iter(|| StreamsDocument::read(&reply).unwrap())
         });

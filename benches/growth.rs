@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use mtconnect::{
-    agent::{Agent, Query, SourceOptions, Step, shdr},
+    agent::{Agent, Query, SourceOptions, Step, Streams, shdr},
     assets::Asset,
     core::{Format, Version, value::DataSet},
     devices::DeviceModel,
 };
-use mtconnect_benches::{agent_of, device_file, fill, recording};
+use mtconnect_benches::{Requests, agent_of, device_file, fill, recording};
 
 /// Measures what `prepare` gives, at `size` and at ten times `size`.
 fn grow<T, F: FnMut() -> T>(criterion: &mut Criterion, name: &str, size: usize, prepare: impl Fn(usize) -> F) {
@@ -39,8 +39,8 @@ fn machines(criterion: &mut Criterion) {
         move || Agent::builder(DeviceModel::read(&file).unwrap().0).build().unwrap()
     });
     grow(criterion, "machines: current", 30, |count| {
-        let agent = agent_of(count).build().unwrap();
-        move || agent.current(&Query::new()).unwrap().write(&xml())
+        let mut requests = Requests::new(agent_of(count).build().unwrap());
+        move || requests.current().write(&xml())
     });
     grow(criterion, "adapters: a read from each", 30, |count| {
         let options = |machine| {
@@ -56,22 +56,13 @@ fn machines(criterion: &mut Criterion) {
 }
 
 fn buffer(criterion: &mut Criterion) {
-    grow(criterion, "buffer: current", 1 << 17, |size| {
-        let agent = full(size);
-        move || agent.current(&Query::new()).unwrap().write(&xml())
-    });
-    grow(criterion, "buffer: at", 1 << 17, |size| {
-        let (agent, mut step) = (full(size), 0);
-        move || {
-            step += 7919;
-            agent.current(&Query::new().with_at(agent.first_sequence() + step % size as u64)).unwrap().write(&xml())
-        }
-    });
-    grow(criterion, "buffer: sample", 1 << 17, |size| {
-        let agent = full(size);
-        let page = Query::new().with_from(agent.first_sequence() + size as u64 / 2).with_count(1000);
-        move || agent.sample(&page).unwrap().write(&xml())
-    });
+    let kinds: [fn(&mut Requests) -> Streams; 3] = [Requests::current, Requests::at, Requests::sample];
+    for (name, request) in ["buffer: current", "buffer: at", "buffer: sample"].into_iter().zip(kinds) {
+        grow(criterion, name, 1 << 17, |size| {
+            let mut requests = Requests::new(full(size));
+            move || request(&mut requests).write(&xml())
+        });
+    }
 }
 
 fn clients(criterion: &mut Criterion) {

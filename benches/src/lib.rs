@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use mtconnect::{
-    agent::{Agent, AgentBuilder, SourceOptions, shdr},
+    agent::{Agent, AgentBuilder, Query, Source, SourceOptions, Streams, shdr},
     devices::DeviceModel,
 };
 
@@ -67,5 +67,44 @@ pub fn fill(agent: &Agent, observations: usize) {
         (shdr::Feed::new(agent.source(SourceOptions::new()), &shdr::Options::new()), recording(1000));
     while agent.last_sequence() < observations as u64 {
         feed.feed(&lines);
+    }
+}
+
+/// Requests that are each at a position of their own, so that the agent cannot share its answers between them.
+#[derive(Debug)]
+pub struct Requests {
+    source: Source,
+    count: u64,
+}
+
+impl Requests {
+    /// Requests to an agent of generated machines.
+    pub fn new(agent: Agent) -> Self {
+        Self { source: agent.source(SourceOptions::new()), count: 0 }
+    }
+
+    /// `current`, just after a value has changed.
+    pub fn current(&mut self) -> Streams {
+        self.count += 1;
+        self.source.set(self.source.data_item("load0").unwrap(), self.count as f64).unwrap();
+        self.source.agent().current(&Query::new()).unwrap()
+    }
+
+    /// `current` somewhere in a full buffer.
+    pub fn at(&mut self) -> Streams {
+        let query = Query::new().with_at(self.somewhere());
+        self.source.agent().current(&query).unwrap()
+    }
+
+    /// A `sample` of 1,000 from somewhere in a full buffer.
+    pub fn sample(&mut self) -> Streams {
+        let query = Query::new().with_from(self.somewhere()).with_count(1000);
+        self.source.agent().sample(&query).unwrap()
+    }
+
+    fn somewhere(&mut self) -> u64 {
+        self.count += 7919;
+        let (first, last) = (self.source.agent().first_sequence(), self.source.agent().last_sequence());
+        first + self.count % (last - first - 1000)
     }
 }

@@ -69,6 +69,7 @@ impl Catalog {
     /// Appends a Streams document. Those of each data item must be in sequence order.
     ///
     /// Where a version needs a `DeviceStream` and there is no observation, each of `asked` gets an empty one.
+    /// It gives the offset of all that follows [the head](Self::write_head), unless that depends on the head.
     pub fn write(
         &self,
         out: &mut Vec<u8>,
@@ -76,8 +77,13 @@ impl Catalog {
         format: &Format,
         observations: &[Numbered],
         asked: &mut dyn Iterator<Item = &Device>,
-    ) {
-        render::write(self, out, header, format, observations, asked);
+    ) -> Option<usize> {
+        render::write(self, out, header, format, observations, asked)
+    }
+
+    /// Appends a Streams document up to the end of its Header.
+    pub fn write_head(out: &mut Vec<u8>, header: &Header, format: &Format) {
+        render::frame::head(out, header, format, []);
     }
 
     #[inline]

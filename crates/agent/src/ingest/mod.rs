@@ -113,7 +113,7 @@ impl Ingest {
     }
 
     /// Makes a value one that its data item takes, or refuses it. A sample that is refused becomes unavailable.
-    #[inline]
+    #[inline(always)]
     fn coerce(&self, update: &mut Update, refusals: &mut Vec<Refusal>) -> Option<&Item> {
         let key = update.handle.key;
         let Some(item) = self.item(key) else {
@@ -190,14 +190,12 @@ impl Ingest {
         if self.closed {
             return;
         }
-        if let Some(item) = self.item(key) {
-            if item.validate {
-                reading = self.validate(key, reading);
-            }
-            if self.item(key).is_some_and(|item| item.is_availability) && reading.value().as_text() == Some("AVAILABLE")
-            {
-                self.record_initial_values(key, timestamp);
-            }
+        let (validate, is_availability) = self.item(key).map_or((false, false), |it| (it.validate, it.is_availability));
+        if validate {
+            reading = self.validate(key, reading);
+        }
+        if is_availability && reading.value().as_text() == Some("AVAILABLE") {
+            self.record_initial_values(key, timestamp);
         }
         if self.settings.stored {
             self.pending.bytes += reading.heap_size();

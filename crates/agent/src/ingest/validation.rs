@@ -9,6 +9,7 @@ use super::Ingest;
 
 impl Ingest {
     /// Marks a reading with what the served version's vocabulary says of it.
+    #[inline(never)]
     pub(super) fn validate(&self, key: DataItemKey, reading: Reading) -> Reading {
         let Some((_, _, data_item)) = self.model.catalog.describe(key) else { return reading };
         let (kind, version) = (data_item.data_item_type().as_str(), self.settings.version);

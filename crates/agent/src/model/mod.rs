@@ -17,7 +17,7 @@ use mtconnect_devices::{DataItem, Device, DeviceModel, path};
 use mtconnect_streams::Catalog;
 
 pub(crate) use self::{additions::Listing, cache::Cache, editor::Editor, served::Served};
-use crate::request::{ProbeKey, Scope, ScopeKey};
+use crate::request::{Answers, ProbeKey, Scope, ScopeKey};
 
 #[derive(Debug, Default)]
 pub(crate) struct Model {
@@ -30,6 +30,7 @@ pub(crate) struct Model {
     by_uuid_or_name: HashMap<Text, usize>,
     pub index: OnceLock<path::Index>,
     pub scopes: Cache<ScopeKey, Scope>,
+    pub answers: Answers,
     pub probes: Cache<ProbeKey, Vec<u8>>,
 }
 

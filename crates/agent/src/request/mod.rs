@@ -1,5 +1,6 @@
 //! The way out of an agent: `probe`, `current`, `sample` and assets, once or as a stream.
 
+mod answer;
 mod assets;
 mod probe;
 mod query;
@@ -12,16 +13,17 @@ use std::fmt;
 
 use mtconnect_core::{ErrorCode, ProtocolError};
 
+pub(crate) use self::{
+    answer::Answers,
+    probe::ProbeKey,
+    scope::{Scope, ScopeKey},
+};
 pub use self::{
     assets::AssetQuery,
     probe::Probe,
     query::Query,
     streams::{Observed, Streams},
     subscription::{Step, Subscription},
-};
-pub(crate) use self::{
-    probe::ProbeKey,
-    scope::{Scope, ScopeKey},
 };
 
 /// Every reason why a request was refused (Part 1 §5.7.2). There is at least one.

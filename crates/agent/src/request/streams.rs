@@ -4,10 +4,14 @@ use std::{collections::BTreeMap, ops::Range, sync::Arc};
 
 use mtconnect_core::{Format, Header, ProtocolError, Reading, Rule, Timestamp, Value};
 use mtconnect_devices::{Component, DataItem, Device};
-use mtconnect_streams::Numbered;
+use mtconnect_streams::{Catalog, Numbered};
 use parking_lot::RwLockReadGuard;
 
-use super::{Query, RequestError, Scope, range};
+use super::{
+    Query, RequestError, Scope,
+    answer::{Answer, Position},
+    range,
+};
 use crate::{Agent, DeviceRef, model::Model, shared::View};
 
 /// How many observations a reader examines before it lets a waiting writer in.
@@ -18,8 +22,7 @@ const STRIDE: u64 = 8192;
 pub struct Streams {
     header: Header,
     model: Arc<Model>,
-    scope: Arc<Scope>,
-    observations: Vec<Numbered>,
+    answer: Arc<Answer>,
 }
 
 /// The view, with a request's data items in its model.
@@ -35,9 +38,11 @@ impl Agent {
     pub fn current(&self, query: &Query) -> Result<Streams, RequestError> {
         let reader = self.read(query, |view| range::check_at(query, &view.buffer).into_iter().collect())?;
         let (buffer, selection) = (&reader.view.buffer, &reader.scope.selection);
-        let observations = query.at.and_then(|at| buffer.current_at(at, selection));
-        let observations = observations.unwrap_or_else(|| buffer.current(selection));
-        Ok(reader.finish(observations, true, |header| header))
+        let position = Position::At(query.at.unwrap_or(buffer.last_sequence()));
+        let answer = reader.model.answers.find(&reader.scope, position).ok_or_else(|| {
+            query.at.and_then(|at| buffer.current_at(at, selection)).unwrap_or_else(|| buffer.current(selection))
+        });
+        Ok(reader.finish(Some(position), answer, |header| header))
     }
 
     /// Answers `sample` (Part 1 §5.3, §5.10).
@@ -101,7 +106,7 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        self.finish(found, false, |header| header.with_next_sequence(next))
+        self.finish_sample(found, |header| header.with_next_sequence(next))
     }
 
     /// The last `most` matches in a range. `header` is given the oldest sequence number examined.
@@ -119,19 +124,32 @@ impl Reader<'_> {
             }
         }
         found.reverse();
-        self.finish(found, false, |plain| header(plain, oldest))
+        self.finish_sample(found, |plain| header(plain, oldest))
     }
 
+    fn finish_sample(self, found: Vec<Numbered>, header: impl FnOnce(Header) -> Header) -> Streams {
+        let ends = found.first().zip(found.last());
+        let position = ends.map(|(first, last)| Position::Between(first.sequence(), last.sequence()));
+        let answer = position.and_then(|position| self.model.answers.find(&self.scope, position));
+        self.finish(position, answer.ok_or(found), header)
+    }
+
+    /// `answer` is another request's, or else the observations for a new one.
     fn finish(
         self,
-        mut observations: Vec<Numbered>,
-        only_latest: bool,
+        position: Option<Position>,
+        answer: Result<Arc<Answer>, Vec<Numbered>>,
         header: impl FnOnce(Header) -> Header,
     ) -> Streams {
         let header = header(self.agent.shared().header(&self.view));
         drop(self.view);
-        self.scope.translate(&mut observations, only_latest);
-        Streams { header, model: self.model, scope: self.scope, observations }
+        let answer = answer.unwrap_or_else(|mut observations| {
+            self.scope.translate(&mut observations, matches!(position, Some(Position::At(_))));
+            let answer = Answer::new(self.scope, position, observations);
+            self.model.answers.offer(&answer);
+            answer
+        });
+        Streams { header, model: self.model, answer }
     }
 }
 
@@ -149,17 +167,17 @@ impl Streams {
 
     /// How many observations it has.
     pub fn len(&self) -> usize {
-        self.observations.len()
+        self.answer.observations.len()
     }
 
     /// Whether it has none, like a heartbeat.
     pub fn is_empty(&self) -> bool {
-        self.observations.is_empty()
+        self.answer.observations.is_empty()
     }
 
     /// The observations: for `sample` in sequence order, and for `current` in the document's.
     pub fn observations(&self) -> impl DoubleEndedIterator<Item = Observed<'_>> {
-        self.observations.iter().filter_map(|numbered| {
+        self.answer.observations.iter().filter_map(|numbered| {
             let (device, component, data_item) = self.model.catalog.describe(numbered.key())?;
             Some(Observed { numbered, device, component, data_item })
         })
@@ -168,14 +186,15 @@ impl Streams {
     /// One answer for each device that has observations here, in the model's order, each with this header.
     pub fn by_device(&self) -> Vec<(DeviceRef, Self)> {
         let mut devices: BTreeMap<usize, Vec<Numbered>> = BTreeMap::new();
-        for observation in &self.observations {
+        for observation in &self.answer.observations {
             if let Some((device, _)) = self.model.catalog.locate(observation.key()) {
                 devices.entry(device).or_default().push(observation.clone());
             }
         }
         let part = |(device, observations): (usize, _)| {
-            let (header, model, scope) = (self.header.clone(), self.model.clone(), self.scope.clone());
-            (DeviceRef::new(&self.model.devices[device]), Self { header, model, scope, observations })
+            let (header, model) = (self.header.clone(), self.model.clone());
+            let answer = Answer::new(self.answer.scope.clone(), None, observations);
+            (DeviceRef::new(&self.model.devices[device]), Self { header, model, answer })
         };
         devices.into_iter().map(part).collect()
     }
@@ -187,8 +206,15 @@ impl Streams {
 
     /// Appends the document.
     pub fn write_to(&self, out: &mut Vec<u8>, format: &Format) {
-        let mut asked = self.scope.devices.iter().map(|index| self.model.devices[*index].device());
-        self.model.catalog.write(out, &self.header, format, &self.observations, &mut asked);
+        if let Some(body) = self.answer.body(format) {
+            out.reserve(1024 + body.len());
+            Catalog::write_head(out, &self.header, format);
+            return out.extend_from_slice(body);
+        }
+        let mut asked = self.answer.scope.devices.iter().map(|index| self.model.devices[*index].device());
+        if let Some(body) = self.model.catalog.write(out, &self.header, format, &self.answer.observations, &mut asked) {
+            self.model.answers.rendered(&self.answer, format, &out[body..]);
+        }
     }
 }
 

@@ -125,3 +125,23 @@ fn a_cached_probe_equals_a_fresh_one_and_follows_the_model() {
     let format = plant.agent.format(DocumentKind::Devices, Format::xml(Version::LATEST));
     assert!(plant.agent.probe(&Query::new()).unwrap().write(&format).contains("bay 9"));
 }
+
+#[test]
+fn clients_at_one_position_get_the_same_document_with_their_own_header_and_never_a_stale_one() {
+    for format in formats(Version::LATEST) {
+        let plant = every_kind();
+        let ask = |id| {
+            let answers = [plant.agent.current(&Query::new()), plant.agent.sample(&Query::new())];
+            answers.map(|answer| answer.unwrap().with_request_id(id).write(&format))
+        };
+        let first = ask("client-0");
+        for id in ["client-1", "client-2"] {
+            assert_eq!(ask(id), first.clone().map(|document| document.replace("client-0", id)));
+        }
+        assert!(plant.agent.current(&only("prog")).unwrap().len() == 1);
+        let other = plant.agent.current(&Query::new()).unwrap().write(&Format::xml(Version::V2_2));
+        assert!(other.contains("E7:left"));
+        plant.set("prog", "changed.nc");
+        assert!(ask("client-3").iter().all(|document| document.contains("changed.nc")));
+    }
+}

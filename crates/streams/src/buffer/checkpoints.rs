@@ -4,7 +4,7 @@ use super::State;
 
 /// Observations between two checkpoints, for each value that a checkpoint copies. It keeps their memory and their
 /// share of the ingest time to a small part of the ring's, whatever the size of the model.
-const SPACING: usize = 8;
+const SPACING: usize = 16;
 
 /// Snapshots of what was current, from which `current?at=` replays.
 #[derive(Clone, Debug)]

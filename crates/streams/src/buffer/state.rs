@@ -21,16 +21,16 @@ enum Slot {
 
 impl State {
     /// Takes the next observation.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, sequence: u64, record: Record) {
         let index = record.key.index();
         if index >= self.slots.len() {
-            self.slots.resize_with(index + 1, Slot::default);
+            self.grow(index + 1);
         }
         let (slot, next) = (&mut self.slots[index], Numbered { sequence, record });
         match next.value() {
-            Value::Condition(condition) => *slot = with_condition(std::mem::take(slot), &condition.clone(), next),
-            Value::DataSet(change) => *slot = with_change(std::mem::take(slot), &change.clone(), next),
+            Value::Condition(condition) => *slot = with_condition(std::mem::take(slot), condition.clone(), next),
+            Value::DataSet(change) => *slot = with_change(std::mem::take(slot), change.clone(), next),
             _ => *slot = Slot::One(next),
         }
     }
@@ -49,6 +49,11 @@ impl State {
     /// How many values a copy has to copy, the entries of data sets included.
     pub fn weight(&self) -> usize {
         self.slots.len() + self.all().filter_map(|each| each.value().as_data_set()).map(DataSet::len).sum::<usize>()
+    }
+
+    #[cold]
+    fn grow(&mut self, keys: usize) {
+        self.slots.resize_with(keys, Slot::default);
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Numbered> {
@@ -83,7 +88,8 @@ impl Slot {
     }
 }
 
-fn with_condition(slot: Slot, condition: &Condition, mut next: Numbered) -> Slot {
+#[inline(never)]
+fn with_condition(slot: Slot, condition: Condition, mut next: Numbered) -> Slot {
     let identity = condition.identity();
     let clears_one = condition.level() == Level::Normal && !identity.is_empty();
     if !condition.is_active() && !clears_one {
@@ -102,13 +108,14 @@ fn with_condition(slot: Slot, condition: &Condition, mut next: Numbered) -> Slot
     Slot::Active(active)
 }
 
-fn with_change(slot: Slot, change: &DataSet, mut next: Numbered) -> Slot {
+#[inline(never)]
+fn with_change(slot: Slot, change: DataSet, mut next: Numbered) -> Slot {
     let stored = match slot {
         Slot::One(mut last) if next.reading.reset().is_none() => std::mem::take(last.record.reading.value_mut()),
         _ => Value::Unavailable,
     };
     let mut set = if let Value::DataSet(set) = stored { set } else { DataSet::new() };
-    set.merge(change);
+    set.merge(&change);
     *next.record.reading.value_mut() = set.into();
     Slot::One(next)
 }

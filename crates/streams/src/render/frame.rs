@@ -12,6 +12,8 @@ use super::{Template, json, template::append_attributes, xml};
 pub(crate) struct Frame<'a> {
     out: &'a mut Vec<u8>,
     start: usize,
+    /// Where the head ends.
+    pub body: usize,
     format: &'a Format,
     syntax: &'static Syntax,
     /// The vendors' prefixes that the root binds.
@@ -57,21 +59,18 @@ impl<'a> Frame<'a> {
         namespaces: impl IntoIterator<Item = (&'a str, &'a str)> + Clone,
     ) -> Self {
         let start = out.len();
+        head(out, header, format, namespaces.clone());
+        let body = out.len();
         let syntax = match format.json_version() {
-            None => {
-                let mut root = DocumentKind::Streams.begin_xml(std::mem::take(out), header, format, namespaces.clone());
-                *out = std::mem::take(root.raw());
-                &XML
-            }
-            Some(version) => {
-                DocumentKind::Streams.begin_json(out, header, format, "Streams");
-                if version == JsonVersion::V1 { &JSON_1 } else { &JSON_2 }
-            }
+            None => &XML,
+            Some(JsonVersion::V1) => &JSON_1,
+            Some(_) => &JSON_2,
         };
         let declared = format.declarations().into_iter().flat_map(|declared| declared.namespaces());
         let mut frame = Self {
             out,
             start,
+            body,
             format,
             syntax,
             prefixes: declared.chain(namespaces).map(|(prefix, _)| prefix).collect(),
@@ -232,6 +231,20 @@ impl<'a> Frame<'a> {
     #[inline]
     fn put(&mut self, text: &str) {
         self.out.extend_from_slice(text.as_bytes());
+    }
+}
+
+/// Appends a document up to the end of its Header.
+pub(crate) fn head<'a>(
+    out: &mut Vec<u8>,
+    header: &Header,
+    format: &Format,
+    namespaces: impl IntoIterator<Item = (&'a str, &'a str)>,
+) {
+    if format.json_version().is_some() {
+        DocumentKind::Streams.begin_json(out, header, format, "Streams");
+    } else {
+        *out = std::mem::take(DocumentKind::Streams.begin_xml(std::mem::take(out), header, format, namespaces).raw());
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) fn write(
     format: &Format,
     observations: &[Numbered],
     asked: &mut dyn Iterator<Item = &Device>,
-) {
+) -> Option<usize> {
     out.reserve(1024 + TYPICAL_SIZE * observations.len());
     let mut frame = Frame::begin(out, header, format, []);
     let order = document_order(catalog, format, observations);
@@ -48,7 +48,10 @@ pub(crate) fn write(
             frame.device(&frame::device_start(format.json_version().is_some(), device.name(), device.uuid()));
         }
     }
+    let body = frame.body;
     frame.end();
+    // JSON is indented as a whole.
+    (!format.is_pretty() || format.json_version().is_none()).then_some(body)
 }
 
 struct Placed {
