@@ -125,10 +125,9 @@ fn no_asset_that_was_accepted_stops_the_next_start() {
     let limits = mtconnect_core::xml::Limits::default().with_depth(256);
     let deep = "<Part>".repeat(256) + &"</Part>".repeat(256);
     let misnamed = "<MTConnectAssets><Assets><MTConnectDevices/></Assets></MTConnectAssets>";
-    for (id, text) in [("deep", deep.as_str()), ("misnamed", misnamed)] {
-        let (asset, _) = mtconnect_assets::Asset::read_with(text, limits).unwrap();
-        source(&agent).store_asset(asset.with_id(id), time(1)).unwrap();
-    }
+    assert!(mtconnect_assets::Asset::read(misnamed).is_err(), "an asset named like a document would not read back");
+    let (asset, _) = mtconnect_assets::Asset::read_with(deep, limits).unwrap();
+    source(&agent).store_asset(asset.with_id("deep"), time(1)).unwrap();
     agent.close();
     assert_eq!(assets(&start(builder(), &folder)), assets(&agent));
 }
