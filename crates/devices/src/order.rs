@@ -36,6 +36,10 @@ pub(crate) fn arrange(element: &mut Element) {
         "Definition" | "EntryDefinition" => &["Description", "EntryDefinitions", "CellDefinitions"],
         _ => return,
     };
+    // Text among the children would lose its place.
+    if element.nodes().iter().any(|node| matches!(node, Node::Text(_))) {
+        return;
+    }
     element.nodes_mut().sort_by_key(|node| match node {
         Node::Element(child) => rank(child, order),
         _ => 0,

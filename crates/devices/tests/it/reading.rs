@@ -209,3 +209,13 @@ fn a_device_in_a_vendors_default_namespace_reads_back_equal() {
     let model = read(document("<DataItems><Spare/></DataItems>").replacen("<Device ", r#"<Device xmlns="urn:v" "#, 1));
     assert_eq!(read(crate::xml(&model, Version::LATEST)), model);
 }
+
+#[test]
+fn text_among_an_elements_children_keeps_its_place() {
+    let definition = "<Definition>one<Note/>two<EntryDefinitions/></Definition>";
+    let item = format!(r#"<DataItem id="v" category="EVENT" type="VARIABLE">{definition}</DataItem>"#);
+    let device = format!(r#"<Device id="d" name="d" uuid="d"><DataItems>{item}</DataItems></Device>"#);
+    let model = mtconnect_devices::DeviceModel::read(device).unwrap().0;
+    let format = mtconnect_core::Format::xml(mtconnect_core::Version::LATEST);
+    assert!(model.write(&Default::default(), &format).contains(definition));
+}
