@@ -62,9 +62,12 @@ impl Endpoint {
 
     /// The path and query to send.
     pub fn target(&self, request: &Request) -> String {
-        let own = request.target().split_once('?').map_or("", |(_, query)| query);
+        let (route, own) = request.target().split_once('?').unwrap_or((request.target(), ""));
+        // A probe takes no filter (Part 1 §5.2).
+        let applies =
+            |key: &str| own.split('&').all(|given| name(given) != key) && !(key == "path" && route.ends_with("/probe"));
         let mut target = format!("{}{}", self.prefix, sendable(request.target()));
-        for parameter in self.parameters.iter().filter(|pair| own.split('&').all(|given| name(given) != name(pair))) {
+        for parameter in self.parameters.iter().filter(|pair| applies(name(pair))) {
             target.push(if target.contains('?') { '&' } else { '?' });
             target += parameter;
         }

@@ -351,8 +351,17 @@ impl Machine {
         };
         let (instance_id, mut next, mut staged) = (header.instance_id(), end, Staged::default());
         match (self.cursor, &self.task) {
-            (Some(Cursor { instance_id: Some(previous), next, .. }), _) if previous != instance_id || next > end => {
+            (Some(Cursor { instance_id: Some(previous), next: wanted, .. }), task)
+                if previous != instance_id || wanted > end =>
+            {
                 staged.events.push(Event::Restarted { previous, instance_id });
+                if self.options.replay && !matches!(task, Task::Snapshot) {
+                    if header.first_sequence() > 1 {
+                        staged.events.push(Event::Gap { first: 1, last: end - 1 });
+                    } else {
+                        (observations, next) = (Vec::new(), 1);
+                    }
+                }
             }
             (Some(cursor), Task::Check(_) | Task::Remodel { .. })
                 if (1..header.first_sequence()).contains(&cursor.next) =>
@@ -383,7 +392,7 @@ impl Machine {
         if self.just_remodelled {
             self.begin(Task::Sample)
         } else {
-            self.go_on(now, false)
+            self.go_on(now, next < end)
         }
         let cursor = Cursor { instance_id: Some(instance_id), next, model_time: header.model_change_time() };
         let batch = Batch { observations, header: Box::new(header), position: cursor.position() };
@@ -428,8 +437,12 @@ impl Machine {
         };
         if let Err(error) = outcome {
             // The cursor has not moved, so asking again from it finds the same news.
+            let needs_cursor = |event: &Event| match event {
+                Event::Restarted { .. } => self.options.replay,
+                other => matches!(other, Event::Gap { .. } | Event::ModelChanged),
+            };
             let snapshot = matches!(self.staged.take(), Some((staged, Event::Snapshot(_), _))
-                if !staged.events.iter().any(|each| matches!(each, Event::Gap { .. } | Event::ModelChanged)));
+                if !staged.events.iter().any(needs_cursor));
             self.just_remodelled = false;
             self.begin(if snapshot { Task::Snapshot } else { Task::Sample });
             self.fail(now, error);

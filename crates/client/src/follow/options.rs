@@ -19,6 +19,7 @@ pub struct FollowOptions {
     pub(super) backoff: (Duration, Duration),
     pub(super) model: bool,
     pub(super) assets: bool,
+    pub(super) replay: bool,
 }
 
 impl Default for FollowOptions {
@@ -37,6 +38,7 @@ impl Default for FollowOptions {
             backoff: (Duration::from_millis(100), Duration::from_secs(10)),
             model: false,
             assets: false,
+            replay: false,
         }
     }
 }
@@ -119,6 +121,13 @@ impl FollowOptions {
     #[must_use]
     pub fn with_assets(self, assets: bool) -> Self {
         Self { assets, ..self }
+    }
+
+    /// After a restart, gives all that the new instance has recorded, from sequence number 1 (Part 1 §5.11.2). The
+    /// snapshot is then empty, or follows a gap if the start has left the buffer. By default it shows the present.
+    #[must_use]
+    pub fn with_replay(self, replay: bool) -> Self {
+        Self { replay, ..self }
     }
 
     pub(super) fn query(&self) -> Query {

@@ -81,6 +81,25 @@ fn a_restart_is_told_even_where_the_old_number_exists_or_the_id_is_repeated_5_11
 }
 
 #[test]
+fn a_replay_gives_a_new_instance_from_its_first_observation_or_tells_of_the_gap_5_11_2() {
+    let restarted = |instance, last, streaming| {
+        let options = FollowOptions::new().with_position(Position::new(1, 20)).with_replay(true);
+        Simulation::new(Agent { instance, ..Agent::new(last) }, options.with_streaming(streaming)).run(0).split_off(2)
+    };
+    for streaming in [false, true] {
+        for instance in [1, 2] {
+            assert_eq!(restarted(instance, 3, streaming), ["Snapshot [] next 1", "[1, 2, 3]"]);
+        }
+        assert_eq!(restarted(2, 100, streaming), ["Gap { first: 1, last: 100 }", "Snapshot [100] next 101"]);
+    }
+
+    let mut skipping = following(FollowOptions::new().with_replay(true));
+    skipping.agent.instance = 2;
+    skipping.machine.skip_to_current();
+    assert_eq!(skipping.run(0), ["Restarted { previous: 1, instance_id: 2 }", "Snapshot [5] next 6"]);
+}
+
+#[test]
 fn a_changed_model_gives_a_snapshot_and_loses_nothing() {
     for (faults, snapshot) in [(vec![], "Snapshot [5] next 6"), (vec![Fault::NoAt], "Snapshot [] next 6")] {
         let mut simulation = following(FollowOptions::new().with_model(true));

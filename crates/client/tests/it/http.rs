@@ -39,6 +39,16 @@ async fn requests_are_typed_and_share_a_connection() {
 }
 
 #[tokio::test]
+async fn a_request_is_a_get_without_a_body_3_1() {
+    let server = agent();
+    let client = Client::new(&format!("http://{}/mill/current?path=//Door", server.address)).unwrap();
+    client.probe().await.unwrap();
+    let head = server.requests.recv().unwrap().1.to_ascii_lowercase();
+    assert!(head.starts_with("get /mill/probe http/1.1\r\n"), "{head}");
+    assert!(!head.contains("content-length") && !head.contains("transfer-encoding"), "{head}");
+}
+
+#[tokio::test]
 async fn a_pasted_url_keeps_its_device_and_filter_and_loses_its_position() {
     let server = agent();
     let client =
