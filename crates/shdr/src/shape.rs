@@ -2,7 +2,7 @@ use std::borrow::Cow;
 
 use mtconnect_core::{
     Reading, Text, Value,
-    value::{Alarm, Condition, Kind, Level, Message, UNAVAILABLE},
+    value::{Alarm, Condition, Kind, Level, Message, Quality, UNAVAILABLE},
 };
 
 use crate::{
@@ -15,13 +15,14 @@ use crate::{
 pub struct Shape {
     kind: Kind,
     reset_trigger: bool,
+    validation: bool,
 }
 
 impl Shape {
     /// A data item that takes this kind of value.
     #[inline]
     pub fn new(kind: Kind) -> Self {
-        Self { kind, reset_trigger: false }
+        Self { kind, reset_trigger: false, validation: false }
     }
 
     /// Whether it has a `ResetTrigger`, so that `0:DAY` is a value and a reset.
@@ -29,6 +30,14 @@ impl Shape {
     #[must_use]
     pub fn with_reset_trigger(self, reset_trigger: bool) -> Self {
         Self { reset_trigger, ..self }
+    }
+
+    /// Whether the `UNAVAILABLE` that stands for an unreadable value is marked `INVALID`.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn with_validation(self, validation: bool) -> Self {
+        Self { validation, ..self }
     }
 
     /// Reads a value that came without a line around it, and reports what is lost. Only a kind that has several fields
@@ -104,9 +113,14 @@ impl Shape {
             Ok(value) => Some(value.into()),
             Err(error) => {
                 report(Cause::Value(error));
-                self.kind.is_sample().then(Reading::default)
+                self.kind.is_sample().then(|| self.unreadable())
             }
         }
+    }
+
+    #[cold]
+    fn unreadable(self) -> Reading {
+        if self.validation { Reading::default().with_quality(Quality::Invalid) } else { Reading::default() }
     }
 
     fn several(
@@ -165,6 +179,7 @@ impl Shape {
                         _ => "assetType|id",
                     };
                     report(Cause::Fields { expected });
+                    return Some(self.unreadable());
                 }
                 Some(Reading::default())
             }

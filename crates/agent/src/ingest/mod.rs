@@ -17,7 +17,7 @@ use mtconnect_assets::AssetBuffer;
 use mtconnect_core::{
     Reading, Text, Timestamp,
     units::Conversion,
-    value::{Value, ValueError},
+    value::{Quality, Value, ValueError},
 };
 use mtconnect_streams::{Buffer, DataItemKey, Record, State};
 
@@ -103,7 +103,7 @@ impl Ingest {
 
     #[inline]
     fn take_one(&mut self, treatment: &Treatment, mut update: Update, refusals: &mut Vec<Refusal>) {
-        let Some(item) = self.coerce(&mut update, refusals) else { return };
+        let Some(item) = self.coerce(treatment, &mut update, refusals) else { return };
         item.normalise(treatment, update.reading.value_mut());
         if self.transforms.is_empty() {
             self.filter(treatment, update, refusals);
@@ -114,7 +114,7 @@ impl Ingest {
 
     /// Makes a value one that its data item takes, or refuses it. A sample that is refused becomes unavailable.
     #[inline(always)]
-    fn coerce(&self, update: &mut Update, refusals: &mut Vec<Refusal>) -> Option<&Item> {
+    fn coerce(&self, treatment: &Treatment, update: &mut Update, refusals: &mut Vec<Refusal>) -> Option<&Item> {
         let key = update.handle.key;
         let Some(item) = self.item(key) else {
             refusals.push(self.refusal(key, Cause::NotServed));
@@ -126,6 +126,9 @@ impl Ingest {
         if let Err(error) = item.kind.coerce(update.reading.value_mut()) {
             refusals.push(self.refusal(key, Cause::Value(error)));
             update.reading = item.kind.is_sample().then(Reading::default)?;
+            if treatment.validate {
+                update.reading = Reading::default().with_quality(Quality::Invalid);
+            }
         }
         Some(item)
     }
@@ -142,7 +145,7 @@ impl Ingest {
             std::mem::swap(&mut input, &mut output);
         }
         for mut update in input.drain() {
-            if self.coerce(&mut update, refusals).is_some() {
+            if self.coerce(treatment, &mut update, refusals).is_some() {
                 self.filter(treatment, update, refusals);
             }
         }

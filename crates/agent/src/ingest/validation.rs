@@ -15,7 +15,8 @@ impl Ingest {
         let (kind, version) = (data_item.data_item_type().as_str(), self.settings.version);
         let word = reading.value().as_text().filter(|_| matches!(data_item.kind(), Kind::Word(_)));
         let quality = match word {
-            _ if reading.value().is_unavailable() => Quality::Valid,
+            // One that stands for an unreadable value comes marked.
+            _ if reading.value().is_unavailable() => reading.quality().unwrap_or(Quality::Valid),
             _ if !vocabulary::knows(List::DataItemTypes, kind, version) => Quality::Unverifiable,
             Some(word) if !vocabulary::knows_value(kind, word, version) => Quality::Invalid,
             _ => Quality::Valid,

@@ -144,7 +144,7 @@ impl Handler for Ingest<'_> {
 
     #[inline]
     fn resolve(&mut self, key: &str) -> Option<(Handle, Shape)> {
-        self.resolver.resolve(key).map(|handle| (handle, super::shape(handle)))
+        self.resolver.resolve(key).map(|handle| (handle, super::shape(&self.resolver, handle)))
     }
 
     #[inline]

@@ -35,11 +35,13 @@ pub use text::{TextError, push_text};
 use mtconnect_core::{Rule, Version};
 use mtconnect_shdr::Shape;
 
-use crate::Handle;
+use crate::{Handle, Resolver};
 
+/// How the resolver's source has a data item's fields read.
+#[doc(hidden)]
 #[inline]
-fn shape(handle: Handle) -> Shape {
-    Shape::new(handle.kind()).with_reset_trigger(handle.has_reset_trigger())
+pub fn shape(resolver: &Resolver, handle: Handle) -> Shape {
+    Shape::new(handle.kind()).with_reset_trigger(handle.has_reset_trigger()).with_validation(resolver.validates)
 }
 
 /// The options, with what the served version decides.

@@ -23,7 +23,7 @@ pub fn push_text(
     let error = |cause| TextError { key: Text::excerpt(key), cause };
     let handle = resolver.resolve(key).ok_or_else(|| error(Cause::UnknownKey))?;
     let (options, mut fault) = (super::in_version(&Options::new(), resolver.version()), None);
-    if let Some(reading) = super::shape(handle).read(text, &options, |cause| fault = Some(cause)) {
+    if let Some(reading) = super::shape(resolver, handle).read(text, &options, |cause| fault = Some(cause)) {
         batch.push(handle, timestamp, reading);
     }
     fault.map(error).map_or(Ok(()), Err)

@@ -83,8 +83,9 @@ impl Source {
     /// A way to find data items in the model as it is now.
     pub fn resolver(&self) -> Resolver {
         let model = self.shared().model.read().clone();
-        let device = self.origin.state.lock().0.find(&model).cloned();
-        Resolver::new(model, device, self.agent.version())
+        let (target, treatment) = &mut *self.origin.state.lock();
+        let device = target.find(&model).cloned();
+        Resolver::new(model, device, self.agent.version(), treatment.validate)
     }
 
     /// The data item that a [key](Resolver::resolve) names.

@@ -12,11 +12,13 @@ pub struct Resolver {
     model: Arc<Model>,
     device: Option<Arc<Served>>,
     version: Version,
+    #[cfg_attr(not(feature = "shdr"), allow(dead_code))]
+    pub(crate) validates: bool,
 }
 
 impl Resolver {
-    pub(super) fn new(model: Arc<Model>, device: Option<Arc<Served>>, version: Version) -> Self {
-        Self { model, device, version }
+    pub(super) fn new(model: Arc<Model>, device: Option<Arc<Served>>, version: Version, validates: bool) -> Self {
+        Self { model, device, version, validates }
     }
 
     /// The agent's version, which decides whether conditions have ids.

@@ -1,8 +1,8 @@
 use mtconnect_agent::{
-    Agent, Batch, Limits, SourceOptions,
+    Agent, Batch, Limits, Query, SourceOptions,
     shdr::{self, Feed, Finding, Options},
 };
-use mtconnect_core::Version;
+use mtconnect_core::{Version, value::Quality};
 
 use crate::plant::{history, plant, readings, values};
 
@@ -163,4 +163,30 @@ fn text_without_a_line_stays_whole_unless_its_item_has_fields() {
 fn an_unavailable_condition_keeps_its_reason() {
     let agent = fed("|system|normal||||\n|system|unavailable|Z|1||no link");
     assert_eq!(values(&agent, "system"), ["NORMAL", "UNAVAILABLE Z no link"]);
+}
+
+#[test]
+fn validation_marks_an_unreadable_sample_invalid_and_a_sent_unavailable_valid() {
+    for validation in [false, true] {
+        let agent = plant().with_validation(validation).build().unwrap();
+        feed(&agent, SourceOptions::new(), "|x|1\n|x|high\n|x|2\n|x|UNAVAILABLE\n|x|3\n");
+        let (source, mut batch) = (agent.source(SourceOptions::new()), Batch::new());
+        shdr::push_text(&source.resolver(), &mut batch, "x", "7,5", source.now()).unwrap_err();
+        source.send(&mut batch);
+        let unavailable = readings(&agent, "x").into_iter().filter(|reading| reading.value().is_unavailable());
+        let expected = [Quality::Invalid, Quality::Valid, Quality::Invalid].map(|each| validation.then_some(each));
+        assert_eq!(unavailable.map(|reading| reading.quality()).collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
+fn the_values_of_a_line_share_its_time_or_else_the_agents_and_are_numbered_as_they_arrive_5_8() {
+    let (sent, now) = ("2001-01-01T00:00:00.25Z", "2030-01-02T03:04:05Z");
+    let agent = plant().with_clock(move || now.parse().unwrap()).build().unwrap();
+    let from = agent.last_sequence() + 1;
+    feed(&agent, SourceOptions::new(), &format!("|x|1|exec|READY\n{sent}|lathe:exec|ACTIVE|x|2\n"));
+    let sample = agent.sample(&Query::new().with_from(from)).unwrap();
+    let seen = sample.observations().map(|each| (each.sequence() - from, each.data_item().id(), each.timestamp()));
+    let [sent, now] = [sent, now].map(|time| time.parse().unwrap());
+    assert_eq!(seen.collect::<Vec<_>>(), [(0, "x", now), (1, "exec", now), (2, "l_exec", sent), (3, "x", sent)]);
 }

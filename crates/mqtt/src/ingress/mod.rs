@@ -38,7 +38,7 @@ impl Ingress {
             }
         } else if let Some(handle) = named_by(topic, &resolver) {
             let id = resolver.data_item(handle).map_or("", |item| item.id());
-            if let Some(reading) = reading::from_text(handle, &text, &mut |cause| refuse(id, cause)) {
+            if let Some(reading) = reading::from_text(&resolver, handle, &text, &mut |cause| refuse(id, cause)) {
                 batch.push(handle, source.now(), reading);
             }
         } else {

@@ -70,7 +70,7 @@ impl Objects<'_> {
             (self.refuse)(&key, format!("{key:?}: {cause}"));
         };
         let Some(handle) = handle else { return refuse("no data item has this key".to_owned()) };
-        if let Some(reading) = reading::from_json(handle, value, &mut refuse) {
+        if let Some(reading) = reading::from_json(resolver, handle, value, &mut refuse) {
             let reading = match duration {
                 Some(seconds) if reading.duration().is_none() => reading.with_duration(seconds),
                 _ => reading,

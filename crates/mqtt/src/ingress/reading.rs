@@ -1,26 +1,38 @@
 //! One data item's value, from text or from JSON.
 
-use mtconnect_agent::Handle;
+use mtconnect_agent::{Handle, Resolver, shdr};
 use mtconnect_core::{
     Reading, Text, Value,
     value::{Condition, DataSet, Entry, Kind, Level, Message, TimeSeries},
 };
-use mtconnect_shdr::{Options, Shape};
+use mtconnect_shdr::Options;
 
 use super::json::Json;
 
 type Members = [(Text, Json)];
 
 /// A value spelt as in SHDR.
-pub(super) fn from_text(handle: Handle, text: &str, refuse: &mut dyn FnMut(String)) -> Option<Reading> {
-    let shape = Shape::new(handle.kind()).with_reset_trigger(handle.has_reset_trigger());
+pub(super) fn from_text(
+    resolver: &Resolver,
+    handle: Handle,
+    text: &str,
+    refuse: &mut dyn FnMut(String),
+) -> Option<Reading> {
+    let shape = shdr::shape(resolver, handle);
     shape.read(text.trim_ascii(), &Options::new().with_condition_ids(false), |cause| refuse(cause.to_string()))
 }
 
 /// A value that the agent will still convert to the data item's kind, or refuse.
-pub(super) fn from_json(handle: Handle, json: &Json, refuse: &mut dyn FnMut(String)) -> Option<Reading> {
+pub(super) fn from_json(
+    resolver: &Resolver,
+    handle: Handle,
+    json: &Json,
+    refuse: &mut dyn FnMut(String),
+) -> Option<Reading> {
     let reading = match (handle.kind(), json) {
-        (Kind::Condition | Kind::DataSet | Kind::Table, Json::Text(text)) => return from_text(handle, text, refuse),
+        (Kind::Condition | Kind::DataSet | Kind::Table, Json::Text(text)) => {
+            return from_text(resolver, handle, text, refuse);
+        }
         (Kind::Condition, Json::Object(members)) => condition(members),
         (Kind::Message, Json::Object(members)) => message(members),
         (kind @ (Kind::DataSet | Kind::Table), Json::Object(members)) => data_set(members, kind == Kind::Table),

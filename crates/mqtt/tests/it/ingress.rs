@@ -1,7 +1,7 @@
 //! From messages to observations.
 
 use mtconnect_agent::{Agent, AssetQuery, Query, shdr};
-use mtconnect_core::{Reading, Timestamp, Value};
+use mtconnect_core::{Reading, Timestamp, Value, value::Quality};
 use mtconnect_mqtt::{Ingress, SetupError, Subscriber};
 
 use crate::plant::*;
@@ -107,4 +107,18 @@ fn a_filter_that_breaks_the_rules_of_section_4_7_is_refused() {
         |filters: &[&str]| Subscriber::new(start(builder()).1, local(1), filters.to_vec(), &shdr::Options::new());
     assert!(matches!(subscribe(&["a/+", "a/#/b"]), Err(SetupError::Topic { topic, .. }) if topic == "a/#/b"));
     assert!(matches!(subscribe(&[]), Err(SetupError::NoTopics)));
+}
+
+#[test]
+fn validation_marks_an_unreadable_sample_invalid_in_every_kind_of_payload() {
+    for (topic, payload) in [("mill/x", "high"), ("any", r#"{"x":"high"}"#), ("any", "|x|high"), ("mill/hum", "2|9")] {
+        let (agent, source) = start(builder().with_validation(true));
+        let mut ingress = Ingress::new(source, &shdr::Options::new());
+        ingress.take("any", br#"{"x":1,"hum":[1,2]}"#);
+        let from = agent.last_sequence() + 1;
+        ingress.take(topic, payload.as_bytes());
+        let sample = agent.sample(&Query::new().with_from(from)).unwrap();
+        let seen: Vec<_> = sample.observations().map(|it| (it.value().clone(), it.reading().quality())).collect();
+        assert_eq!(seen, [(Value::Unavailable, Some(Quality::Invalid))], "{payload}");
+    }
 }
