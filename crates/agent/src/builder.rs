@@ -21,6 +21,9 @@ use crate::{
     storage::{Committer, Recovered, Storage, StorageError},
 };
 
+/// The largest `bufferSize` and `assetBufferSize` that Part 1 §4.10 and the schemas allow.
+const LARGEST_BUFFER: usize = u32::MAX as usize - 1;
+
 /// An [`Agent`]'s settings. Start with [`Agent::builder`].
 #[must_use]
 pub struct AgentBuilder {
@@ -59,9 +62,9 @@ impl AgentBuilder {
         self
     }
 
-    /// Sets how many observations are held; 131,072 by default.
+    /// Sets how many observations are held, from 1 to 2³² − 2; 131,072 by default.
     pub fn with_buffer_size(self, buffer_size: usize) -> Self {
-        Self { buffer_size, ..self }
+        Self { buffer_size: buffer_size.min(LARGEST_BUFFER), ..self }
     }
 
     /// Sets the least number of observations between the snapshots for `current?at=`; 1,000 by default.
@@ -69,9 +72,9 @@ impl AgentBuilder {
         Self { checkpoint_frequency, ..self }
     }
 
-    /// Sets how many assets are held; 1,024 by default.
+    /// Sets how many assets are held, from 1 to 2³² − 2; 1,024 by default.
     pub fn with_max_assets(self, max_assets: usize) -> Self {
-        Self { max_assets, ..self }
+        Self { max_assets: max_assets.min(LARGEST_BUFFER), ..self }
     }
 
     /// Sets each Header's `sender`, which should be `http://host[:port]/` (Part 1 §4.10).
