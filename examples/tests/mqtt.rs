@@ -1,4 +1,4 @@
-//! `mtc-agent` between an adapter and Mosquitto, while both it and the broker go down.
+//! `mtc-agent` between an adapter and Mosquitto, while it and the broker go down.
 #![cfg(unix)]
 
 use std::{
@@ -59,6 +59,53 @@ fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     }
 }
 
+fn read(folder: &Path, name: &str) -> String {
+    fs::read_to_string(folder.join(name)).unwrap_or_default()
+}
+
+/// The adapter's listener, and the ports for SHDR, MQTT and HTTP.
+fn ports() -> (TcpListener, [String; 3]) {
+    let listeners = [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    let ports = listeners.each_ref().map(|listener| listener.local_addr().unwrap().port().to_string());
+    (listeners.into_iter().next().unwrap(), ports)
+}
+
+fn configure(folder: &Path, [shdr, mqtt, http]: [&str; 3], top: &str, adapters: &str, sinks: &str) {
+    let broker = format!(
+        "user root\npersistence true\nmax_queued_messages 0\nlistener {mqtt} 127.0.0.1\nallow_anonymous true\n"
+    );
+    let agent = format!(
+        "ServerIp = 127.0.0.1\nPort = {http}\n{top}\n\
+         Adapters {{\n mill {{\n Host = 127.0.0.1\n Port = {shdr}\n }}\n {adapters} }}\nSinks {{\n {sinks} }}\n"
+    );
+    for (name, text) in [("mosquitto.conf", broker.as_str()), ("agent.cfg", &agent), ("Devices.xml", DEVICES)] {
+        fs::write(folder.join(name), text).unwrap();
+    }
+}
+
+fn start_broker(folder: &Path) -> Process {
+    let broker = Process::start(folder, "broker.log", "mosquitto", &["-c", "mosquitto.conf"]);
+    wait_until("the broker", || read(folder, "broker.log").contains(" running"));
+    broker
+}
+
+fn start_agent(folder: &Path) -> Process {
+    let mut agent = Process::start(folder, "agent.log", env!("CARGO_BIN_EXE_mtc-agent"), &["run"]);
+    wait_until("the agent", || {
+        assert_eq!(agent.0.try_wait().unwrap(), None, "{}", read(folder, "agent.log"));
+        read(folder, "agent.log").contains("serving")
+    });
+    agent
+}
+
+/// Opens a lasting session, and then writes its messages to the file `delivered`.
+fn subscribe(folder: &Path, port: &str, arguments: &[&str]) -> Process {
+    let session = [&["-h", "127.0.0.1", "-p", port, "-c", "-i", "historian", "-q", "1"], arguments].concat();
+    let mut subscribing = Process::start(folder, "delivered", "mosquitto_sub", &[&session[..], &["-E"]].concat());
+    assert!(subscribing.0.wait().unwrap().success());
+    Process::start(folder, "delivered", "mosquitto_sub", &session)
+}
+
 fn history(document: &StreamsDocument) -> History {
     let instance = document.header().instance_id();
     let all = document.observations().iter().filter(|each| ["x", "program"].contains(&each.data_item_id()));
@@ -85,39 +132,13 @@ fn adapter(listener: TcpListener, stop: std::sync::mpsc::Receiver<()>) -> TcpStr
 fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the_broker_is_down() {
     let temporary = TempDir::new().unwrap();
     let folder = temporary.path();
-    let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap_or_default();
-    let listeners = [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-    let [shdr, mqtt, http] = listeners.each_ref().map(|listener| listener.local_addr().unwrap().port().to_string());
-    let listener = listeners.into_iter().next().unwrap();
+    let (listener, [shdr, mqtt, http]) = ports();
     let (stop, stopped) = std::sync::mpsc::channel();
     let adapter = thread::spawn(|| adapter(listener, stopped));
 
-    let broker = format!(
-        "user root\npersistence true\nmax_queued_messages 0\nlistener {mqtt} 127.0.0.1\nallow_anonymous true\n"
-    );
-    let agent = format!(
-        "ServerIp = 127.0.0.1\nPort = {http}\nStoragePath = data\n\
-         Adapters {{\n mill {{\n Host = 127.0.0.1\n Port = {shdr}\n }}\n\
-         panel {{\n Device = mill\n Url = \"mqtt://127.0.0.1:{mqtt}/panel/+\"\n }}\n }}\n\
-         Sinks {{\n MqttService {{\n MqttHost = 127.0.0.1:{mqtt}\n MqttSampleInterval = 50\n }}\n }}\n"
-    );
-    for (name, text) in [("mosquitto.conf", broker.as_str()), ("agent.cfg", &agent), ("Devices.xml", DEVICES)] {
-        fs::write(folder.join(name), text).unwrap();
-    }
-    let start_broker = || {
-        let broker = Process::start(folder, "broker.log", "mosquitto", &["-c", "mosquitto.conf"]);
-        wait_until("the broker", || read("broker.log").contains(" running"));
-        broker
-    };
-    let start_agent = || {
-        let mut agent = Process::start(folder, "agent.log", env!("CARGO_BIN_EXE_mtc-agent"), &["run"]);
-        wait_until("the agent", || {
-            assert_eq!(agent.0.try_wait().unwrap(), None, "{}", read("agent.log"));
-            read("agent.log").contains("serving")
-        });
-        agent
-    };
-    let session = ["-h", "127.0.0.1", "-p", &mqtt, "-c", "-i", "historian", "-q", "1", "-t", "MTConnect/Sample/mill-1"];
+    let panel = format!("panel {{\n Device = mill\n Url = \"mqtt://127.0.0.1:{mqtt}/panel/+\"\n }}\n");
+    let sink = format!("MqttService {{\n MqttHost = 127.0.0.1:{mqtt}\n MqttSampleInterval = 50\n }}\n");
+    configure(folder, [&shdr, &mqtt, &http], "StoragePath = data", &panel, &sink);
     let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
     let held = || client.sample(Query::new().with_count(100_000)).map(|all| history(&all)).unwrap_or_default();
     let grow = |what: &str| {
@@ -127,27 +148,25 @@ fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the
         });
     };
     let delivered = || -> History {
-        let text = read("delivered");
+        let text = read(folder, "delivered");
         let whole = text.split_inclusive('\n').filter(|line| line.starts_with('{') && line.ends_with('\n'));
         whole.flat_map(|line| history(&StreamsDocument::read(line).unwrap().0)).collect()
     };
 
-    let broker = start_broker();
-    let mut subscribing = Process::start(folder, "delivered", "mosquitto_sub", &[&session[..], &["-E"]].concat());
-    assert!(subscribing.0.wait().unwrap().success());
-    let _subscriber = Process::start(folder, "delivered", "mosquitto_sub", &session);
+    let broker = start_broker(folder);
+    let _subscriber = subscribe(folder, &mqtt, &["-t", "MTConnect/Sample/mill-1"]);
     let panel = ["-h", "127.0.0.1", "-p", &mqtt, "-r", "-q", "1", "-t", "panel/program", "-m", "O42"];
     assert!(Process::start(folder, "panel.log", "mosquitto_pub", &panel).0.wait().unwrap().success());
-    let agent = start_agent();
+    let agent = start_agent(folder);
     wait_until("the first deliveries", || delivered().len() > 500);
 
     broker.stop();
     grow("observations during the outage");
     let shown = held();
     drop(agent);
-    let _agent = start_agent();
+    let _agent = start_agent(folder);
     grow("observations after the restart");
-    let _broker = start_broker();
+    let _broker = start_broker(folder);
     let is_back = |all: &History| all.values().filter(|(_, value)| value == "O42").count() == 2;
     wait_until("the panel's program to come back", || is_back(&held()));
     stop.send(()).unwrap();
@@ -159,6 +178,49 @@ fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the
     assert!(shown.iter().all(|(key, observation)| delivered.get(key) == Some(observation)));
     assert_eq!(delivered, held());
     let (_, first) = delivered.keys().next().unwrap();
-    let times = read("delivered").matches(&format!("\"sequence\":{first},")).count();
+    let times = read(folder, "delivered").matches(&format!("\"sequence\":{first},")).count();
     assert_eq!(times, 1, "the restarted agent should go on from its stored position");
+}
+
+#[test]
+#[ignore = "needs mosquitto and mosquitto_sub"]
+fn a_clean_stop_sends_what_the_sinks_still_hold_to_topics_escaped_as_configured() {
+    let temporary = TempDir::new().unwrap();
+    let folder = temporary.path();
+    let (listener, [shdr, mqtt, http]) = ports();
+
+    // Within these intervals, only the stop can send a second sample.
+    let sink = format!("MqttHost = 127.0.0.1:{mqtt}\n MqttEscape = \"-\"\n");
+    let sinks = format!(
+        "MqttService {{\n {sink} MqttSampleInterval = 3600000\n MqttCurrentInterval = 3600000\n }}\n\
+         MqttEntitySink {{\n {sink} }}\n"
+    );
+    configure(folder, [&shdr, &mqtt, &http], "", "", &sinks);
+    let _broker = start_broker(folder);
+    let _subscriber = subscribe(folder, &mqtt, &["-v", "-t", "MTConnect/#"]);
+    let agent = start_agent(folder);
+    let payloads = |topic: &str| -> Vec<String> {
+        let text = read(folder, "delivered");
+        let whole = text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n'));
+        whole.filter_map(|line| line.strip_prefix(topic)?.strip_prefix(' ').map(str::to_owned)).collect()
+    };
+    let samples = || payloads("MTConnect/Sample/mill%2D1");
+    let entities = || payloads("MTConnect/Devices/mill%2D1/Observations/x");
+    wait_until("both sinks", || !samples().is_empty() && !entities().is_empty());
+
+    let mut adapter = listener.accept().unwrap().0;
+    adapter.write_all((0..2500).map(|position| format!("|x|{position}\n")).collect::<String>().as_bytes()).unwrap();
+    let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
+    let held = || history(&client.sample(Query::new().with_count(10_000)).unwrap());
+    wait_until("the last position", || held().values().any(|(_, value)| value == "2499"));
+    let shown = held();
+    assert_eq!(samples().len(), 1);
+    agent.stop();
+
+    wait_until("all that the agent had shown", || {
+        let delivered: History =
+            samples().iter().flat_map(|it| history(&StreamsDocument::read(it).unwrap().0)).collect();
+        shown.iter().all(|(key, observation)| delivered.get(key) == Some(observation))
+            && entities().iter().any(|entity| entity.contains("\"2499.000000\""))
+    });
 }
