@@ -1,6 +1,6 @@
 use mtconnect_agent::{AssetError, AssetQuery, Query};
 use mtconnect_assets::Asset;
-use mtconnect_core::Version;
+use mtconnect_core::{Format, Version};
 
 use crate::plant::{Plant, codes, only, start, values};
 
@@ -88,4 +88,55 @@ fn removing_the_newest_asset_leaves_an_unavailable_event_of_its_type_in_every_ve
     let shown: Vec<_> =
         current.observations().map(|each| (each.value().is_unavailable(), each.reading().asset_type())).collect();
     assert_eq!(shown, [(true, Some("Gauge"))]);
+}
+
+#[test]
+fn a_1_2_client_of_a_newer_agent_is_told_of_every_change_though_the_values_repeat_3_4() {
+    let plant = Plant::of(Version::V2_7);
+    (0..3).for_each(|_| store(&plant, "a", "Gauge"));
+    let old = only("g_asset_chg").with_version(Version::V1_2);
+    assert_eq!(values(&plant.agent.sample(&old).unwrap()), ["UNAVAILABLE", "a", "a", "a"]);
+    plant.source.remove_asset("a", start()).unwrap();
+    assert_eq!(values(&plant.agent.sample(&old).unwrap())[4..], ["UNAVAILABLE"; 2]);
+}
+
+#[test]
+fn an_asset_changes_as_a_whole_with_one_event_and_the_time_of_the_change_3_4() {
+    let plant = Plant::of(Version::V1_2);
+    let gauge = Asset::read("<Gauge><Span>5</Span><Zero>0</Zero></Gauge>").unwrap().0;
+    plant.source.store_asset(gauge.with_id("a"), start()).unwrap();
+    store(&plant, "b", "Vise");
+    let from = plant.agent.last_sequence() + 1;
+    plant.wait(1000);
+    plant.source.update_asset("a", &[("Span", "6"), ("Zero", "1")], plant.source.now()).unwrap();
+
+    let told = plant.agent.sample(&Query::new().with_from(from)).unwrap();
+    let told: Vec<_> = told.observations().map(|each| (each.value().to_string(), each.timestamp())).collect();
+    assert_eq!(told, [("a".to_owned(), plant.source.now())]);
+    let assets = plant.agent.assets(&AssetQuery::new()).unwrap();
+    let [changed, _] = assets.assets() else { panic!("an id names one asset") };
+    assert_eq!((changed.id(), changed.timestamp()), ("a", Some(plant.source.now())));
+    assert!(changed.to_xml().contains("<Span>6</Span><Zero>1</Zero>"));
+}
+
+#[test]
+fn a_list_has_the_hundred_newest_unless_a_count_is_given_3_4() {
+    let plant = Plant::of(Version::V1_2);
+    (0..120).for_each(|id| store(&plant, &id.to_string(), "Gauge"));
+    for query in [AssetQuery::new(), AssetQuery::new().with_type("Gauge")] {
+        assert!(listed(&plant, query).into_iter().eq((20..120).rev().map(|id| id.to_string())));
+    }
+    assert_eq!(listed(&plant, AssetQuery::new().with_count(500)).len(), 120);
+}
+
+#[test]
+fn a_probe_counts_each_type_and_never_more_than_the_buffer_holds_4_6_2() {
+    let plant = Plant::with("", |builder| builder.with_version(Version::V1_2).with_max_assets(3));
+    [("a", "Jig"), ("b", "Gauge"), ("c", "Vise"), ("d", "Gauge")]
+        .into_iter()
+        .for_each(|(id, kind)| store(&plant, id, kind));
+    let probe = plant.agent.probe(&Query::new()).unwrap().write(&Format::xml(Version::V1_2));
+    assert!(probe.contains(r#" assetBufferSize="3" assetCount="3" "#), "{probe}");
+    let counts = r#"<AssetCount assetType="Gauge">2</AssetCount><AssetCount assetType="Vise">1</AssetCount>"#;
+    assert!(probe.contains(&format!("<AssetCounts>{counts}</AssetCounts></Header>")), "{probe}");
 }

@@ -1,4 +1,7 @@
-use mtconnect_agent::Query;
+use std::{collections::BTreeSet, fs, process::Command};
+
+use mtconnect_agent::{AssetQuery, Query};
+use mtconnect_assets::Asset;
 use mtconnect_core::{
     Declarations, DocumentKind, Format, JsonVersion, Reading, Version,
     value::{Alarm, Condition, DataSet, Entry, Message, TimeSeries},
@@ -144,4 +147,59 @@ fn clients_at_one_position_get_the_same_document_with_their_own_header_and_never
         plant.set("prog", "changed.nc");
         assert!(ask("client-3").iter().all(|document| document.contains("changed.nc")));
     }
+}
+
+#[test]
+fn an_unavailable_time_series_says_so_in_every_version_5_12() {
+    let plant = every_kind();
+    plant.source.disconnected();
+    let current = plant.agent.current(&only("hum")).unwrap();
+    for &version in Version::SERVED {
+        assert!(current.write(&Format::xml(version)).contains(r#" sampleCount="0">UNAVAILABLE</AmperageTimeSeries>"#));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared/tools/xsd-check and xmllint"]
+fn every_reply_is_valid_but_for_an_unavailable_time_series_from_1_5_2_2() {
+    let items = r#"<DataItem id="tip" type="PATH_POSITION" category="SAMPLE" units="MILLIMETER_3D"/>
+        <DataItem id="hum" type="TEMPERATURE" category="SAMPLE" units="CELSIUS" representation="TIME_SERIES"/>
+        <DataItem id="say" type="MESSAGE" category="EVENT"/>"#;
+    let tool = r#"<CuttingTool assetId="T1" toolId="1" serialNumber="1"><CuttingToolLifeCycle>
+        <CutterStatus><Status>NEW</Status></CutterStatus></CuttingToolLifeCycle></CuttingTool>"#;
+    let mut check = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/tools/xsd-check"));
+    let mut invalid = BTreeSet::new();
+    for &version in Version::SERVED {
+        let Plant { agent, source, .. } = &Plant::with(items, |builder| builder.with_version(version));
+        let set = |id, reading: Reading| source.set(source.data_item(id).unwrap(), reading).unwrap();
+        let (format, all) = (Format::xml(version), Query::new());
+        let start = agent.current(&all).unwrap();
+        set("hum", TimeSeries::new([0.5, 1.0]).with_rate(100.0).into());
+        let waiting = agent.current(&all).unwrap();
+        set("pos", 1.5.into());
+        set("tip", [1.0, -2.5, 0.0].into());
+        set("run", "ACTIVE".into());
+        set("say", Message::new(AWKWARD).with_native_code("M1").into());
+        set("sys", Condition::fault().with_native_code("E7").with_text(AWKWARD).into());
+        set("sys", Condition::normal().into());
+        source.store_asset(Asset::read(tool).unwrap().0, source.now()).unwrap();
+        let sample = |from| agent.sample(&all.clone().with_from(from)).unwrap().write(&format);
+        for (name, document) in [
+            ("start", start.write(&format)),
+            ("waiting", waiting.write(&format)),
+            ("probe", agent.probe(&all).unwrap().write(&format)),
+            ("sample", sample(start.header().next_sequence())),
+            ("empty", sample(agent.last_sequence() + 1)),
+            ("assets", agent.assets(&AssetQuery::new()).unwrap().write(&format)),
+        ] {
+            let file = format!("{}/reply-{name}-{version}.xml", env!("CARGO_TARGET_TMPDIR"));
+            fs::write(&file, document).unwrap();
+            check.arg(&file);
+            invalid.extend((name == "start" && version >= Version::V1_5).then_some(file));
+        }
+    }
+    let report = String::from_utf8(check.output().unwrap().stdout).unwrap();
+    let faults: Vec<_> = report.lines().filter_map(|line| line.split_once(": ")).collect();
+    assert!(faults.iter().all(|(_, fault)| fault.contains("TimeSeries': 'UNAVAILABLE'")), "{report}");
+    assert_eq!(faults.iter().map(|(file, _)| (*file).to_owned()).collect::<BTreeSet<_>>(), invalid);
 }

@@ -108,3 +108,10 @@ fn a_source_follows_its_device_through_a_new_uuid_and_never_feeds_another_in_its
     assert!(by_uuid.data_item("run").is_err());
     assert!(plant.agent.source(SourceOptions::new().with_device("never there")).data_item("run").is_ok());
 }
+
+#[test]
+fn a_probe_has_every_component_and_data_item_5_2() {
+    let probe = Plant::of(Version::V1_2).agent.probe(&Query::new()).unwrap().write(&Format::xml(Version::V1_2));
+    let ids: Vec<_> = probe.split(" id=\"").skip(1).flat_map(|rest| rest.split('"').next()).collect();
+    assert_eq!(ids.join(" "), "g up g_asset_chg z pos c run prog sys s saw_run s_avail s_asset_chg");
+}

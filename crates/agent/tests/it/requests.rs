@@ -137,3 +137,75 @@ fn an_answer_splits_by_device_and_keeps_its_order() {
         parts.iter().map(|(device, part)| format!("{} {}", device.name(), values(part).join(" "))).collect();
     assert_eq!(parts, ["grinder ACTIVE", "saw READY STOPPED"]);
 }
+
+#[test]
+fn a_header_tells_the_time_the_sender_and_what_the_buffer_holds_4_10() {
+    let usual = Plant::new("").agent.header();
+    assert_eq!((usual.sender(), usual.buffer_size(), usual.test_indicator()), ("http://localhost/", 131_072, false));
+
+    let plant = Plant::with("", |builder| builder.with_buffer_size(8).with_test_indicator(true));
+    (0..20).for_each(|step| plant.set("pos", step));
+    plant.wait(5000);
+    let sample = plant.agent.sample(&Query::new()).unwrap();
+    let (header, held) = (sample.header(), sequences(&sample));
+    assert_eq!((header.creation_time(), header.test_indicator()), (plant.source.now(), true));
+    assert_eq!((header.buffer_size(), held.len()), (8, 8));
+    assert_eq!(
+        [header.first_sequence(), header.last_sequence(), header.next_sequence()],
+        [held[0], held[7], held[7] + 1]
+    );
+}
+
+#[test]
+fn both_buffer_sizes_are_positive_and_fit_32_bits_4_10() {
+    for (asked, given) in [(0, 1), (usize::MAX, u64::from(u32::MAX) - 1)] {
+        let agent = Plant::with("", |builder| builder.with_buffer_size(asked).with_max_assets(asked)).agent;
+        let sample = agent.sample(&Query::new().with_count(1)).unwrap();
+        assert_eq!(
+            (sample.header().buffer_size(), sample.header().asset_buffer_size(), sample.len()),
+            (given, given, 1)
+        );
+    }
+}
+
+#[test]
+fn without_a_path_every_data_item_of_every_device_is_given_5_3_1() {
+    let agent = Plant::of(Version::V1_2).agent;
+    let all = ["g_asset_chg", "pos", "prog", "run", "s_asset_chg", "s_avail", "saw_run", "sys", "up"];
+    for (query, expected) in [(Query::new(), &all[..]), (Query::new().with_device("saw"), &all[4..7])] {
+        for answer in [agent.current(&query).unwrap(), agent.sample(&query).unwrap()] {
+            let mut ids: Vec<_> = answer.observations().map(|each| each.data_item().id()).collect();
+            ids.sort_unstable();
+            assert_eq!(ids, expected);
+        }
+    }
+}
+
+#[test]
+fn current_gives_the_last_value_as_it_was_recorded_though_it_has_left_the_buffer_5_4() {
+    for version in [Version::V1_2, Version::LATEST] {
+        let plant = Plant::with("", |builder| builder.with_version(version).with_buffer_size(4));
+        plant.set("prog", "A");
+        plant.set("prog", "B");
+        let recorded = (plant.agent.last_sequence(), plant.source.now(), "B".to_owned());
+        plant.wait(1000);
+        (0..9).for_each(|step| plant.set("pos", step));
+        let current = plant.agent.current(&only("prog")).unwrap();
+        let shown = current.observations().map(|each| (each.sequence(), each.timestamp(), each.value().to_string()));
+        assert!(recorded.0 < current.header().first_sequence());
+        assert_eq!(current.header().next_sequence(), recorded.0 + 10);
+        assert_eq!(shown.collect::<Vec<_>>(), [recorded]);
+    }
+}
+
+#[test]
+fn a_window_ends_after_count_or_at_the_last_observation_5_9() {
+    let (plant, first) = busy(Version::V1_2);
+    for (from, next) in [(first, first + 10), (first + 85, first + 90)] {
+        let query = |query: Query| plant.agent.sample(&query.with_from(from).with_count(10)).unwrap();
+        let (all, programs) = (query(Query::new()), query(only("prog")));
+        assert_eq!(sequences(&all), (from..next).collect::<Vec<_>>());
+        assert_eq!(sequences(&programs), (from..next).filter(|each| (each - first) % 3 == 2).collect::<Vec<_>>());
+        assert_eq!([all.header().next_sequence(), programs.header().next_sequence()], [next; 2]);
+    }
+}

@@ -1,13 +1,14 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use mtconnect_agent::{
-    AssetQuery, Batch,
+    AssetQuery, Batch, Query,
     storage::{Commit, Recovered, Storage, StorageError},
 };
+use mtconnect_core::{Format, Version};
 
 use crate::{
     assets::{listed, store},
-    plant::{Plant, start},
+    plant::{Plant, start, values},
 };
 
 /// A storage that reports each try, and then does what the test says.
@@ -88,4 +89,35 @@ fn closing_commits_what_is_pending() {
     (0..100).for_each(|step| plant.set("pos", step));
     plant.agent.close();
     assert_eq!(plant.history("pos").len(), 100);
+}
+
+/// A storage that holds only where the numbers go on.
+struct Numbers(u64);
+
+impl Storage for Numbers {
+    fn recover(&mut self) -> Result<Option<Recovered>, StorageError> {
+        Ok(Some(Recovered::new(u64::MAX - 1).with_snapshot(self.0, Vec::new())))
+    }
+
+    fn commit(&mut self, _: &Commit) -> Result<(), StorageError> {
+        Ok(())
+    }
+}
+
+#[test]
+fn numbers_have_64_bits_and_what_is_not_recovered_is_unavailable_4_10() {
+    let first = 1 << 63;
+    let agent = Plant::with("", |builder| builder.with_version(Version::V1_2).with_storage(Numbers(first))).agent;
+    let (current, next) = (agent.current(&Query::new()).unwrap(), first + 9);
+    assert_eq!(values(&current), ["UNAVAILABLE"; 9]);
+    let written = agent.sample(&Query::new().with_from(next - 1)).unwrap().write(&Format::xml(Version::V1_2));
+    for (name, number) in [
+        ("instanceId", u64::MAX - 1),
+        ("firstSequence", first),
+        ("lastSequence", next - 1),
+        ("nextSequence", next),
+        ("sequence", next - 1),
+    ] {
+        assert!(written.contains(&format!(" {name}=\"{number}\"")), "{name} in {written}");
+    }
 }

@@ -91,6 +91,14 @@ fn current_repeats_its_snapshot_at_each_interval_5_4_1() {
 }
 
 #[test]
+fn after_1_2_a_stream_of_current_ignores_at() {
+    let plant = Plant::of(Version::V1_3);
+    plant.set("pos", 1);
+    let stream = plant.agent.stream_current(&only("pos").with_at(1).with_interval(MS)).unwrap();
+    assert_eq!(Stream(stream, Instant::now()).at(0), "[1]");
+}
+
+#[test]
 fn a_bad_stream_is_refused_before_it_starts_5_4_1() {
     let (agent, query) = (Plant::new("").agent, Query::new().with_interval(MS));
     assert_eq!(codes(agent.stream_current(&query.clone().with_at(1).with_version(Version::V1_2))), ["INVALID_REQUEST"]);

@@ -99,3 +99,22 @@ async fn options_and_a_refused_method_list_what_is_allowed() {
     }
     assert_eq!(plant.get("/saw/current").await.texts("Execution"), ["UNAVAILABLE"]);
 }
+
+#[tokio::test]
+async fn a_body_and_cookies_on_a_get_are_ignored_3_1() {
+    let plant = Plant::of_1_2(Options::new()).await;
+    let mut client = plant.connect().await;
+    let headers = ["Cookie: path=//Nothing", "Content-Type: application/x-www-form-urlencoded"];
+    for _ in 0..2 {
+        client.request("GET /saw/current", &headers, "path=//Nothing&at=0").await;
+        assert_eq!(client.reply().await.texts("Block"), ["UNAVAILABLE"]);
+    }
+}
+
+#[tokio::test]
+async fn what_is_not_http_gets_400_5_7() {
+    let plant = Plant::of_1_2(Options::new()).await;
+    let mut client = plant.connect().await;
+    client.write("GET /probe HTTP/1.1\r\nno header\r\n\r\n").await;
+    assert_eq!(client.head().await.status, 400);
+}

@@ -1,6 +1,6 @@
 //! Routes, parameters and errors.
 
-use mtconnect_core::{JsonVersion, Version};
+use mtconnect_core::{JsonVersion, Version, xml::Element};
 use mtconnect_http::{Options, Page, parse_query};
 use proptest::{
     prelude::*,
@@ -123,6 +123,62 @@ async fn any_request_can_ask_for_any_version() {
             let reply = plant.get(&format!("/{route}?version={version}")).await;
             assert_eq!(reply.all("xmlns"), [format!("urn:mtconnect.org:MTConnect{kind}:{version}")]);
         }
+    }
+}
+
+#[tokio::test]
+async fn every_reply_is_xml_with_its_schema_and_a_header_before_its_content_4() {
+    let plant = Plant::new(Options::new()).await;
+    for version in Version::SERVED {
+        for (route, kind, content, attributes) in [
+            ("probe", "Devices", "Devices", "bufferSize assetBufferSize assetCount"),
+            ("current", "Streams", "Streams", "bufferSize firstSequence lastSequence nextSequence"),
+            ("sample", "Streams", "Streams", "bufferSize firstSequence lastSequence nextSequence"),
+            ("assets", "Assets", "Assets", "assetBufferSize assetCount"),
+            ("none", "Error", "Errors", "bufferSize"),
+        ] {
+            let reply = plant.get(&format!("/{route}?version={version}")).await;
+            assert_eq!(reply.header("Content-Type"), Some("application/xml"));
+            let (root, urn) =
+                (reply.text().parse::<Element>().unwrap(), format!("urn:mtconnect.org:MTConnect{kind}:{version}"));
+            let location = format!("{urn} http://schemas.mtconnect.org/schemas/MTConnect{kind}_{version}.xsd");
+            assert_eq!((reply.all("xmlns"), reply.all("xsi:schemaLocation")), (vec![&*urn], vec![&*location]));
+            let names = [&root].into_iter().chain(root.elements()).map(|element| element.name().qualified());
+            assert_eq!(names.collect::<Vec<_>>(), [&format!("MTConnect{kind}"), "Header", content]);
+            for name in ["creationTime", "instanceId", "sender", "version"].into_iter().chain(attributes.split(' ')) {
+                assert!(root.child("Header").unwrap().attribute(name).is_some(), "{name} in {route} {version}");
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn each_mistake_in_1_2_has_its_code_and_a_text_5_7_3() {
+    let plant = Plant::of_1_2(Options::new()).await;
+    for (target, code) in [
+        ("/drill/sample", "NO_DEVICE"),
+        ("/sample?from=5000", "OUT_OF_RANGE"),
+        ("/current?at=5000", "OUT_OF_RANGE"),
+        ("/sample?count=5000", "TOO_MANY"),
+        ("/saw/history", "INVALID_URI"),
+        ("/sample?count=0", "INVALID_REQUEST"),
+        ("/current?path=//[", "INVALID_XPATH"),
+        ("/current?path=//Spindle", "INVALID_XPATH"),
+        ("/asset/T9", "ASSET_NOT_FOUND"),
+    ] {
+        let reply = plant.get(target).await;
+        assert_eq!(reply.refusal(), format!("200 {code}"), "{target}");
+        assert!(matches!(reply.texts("Error")[..], [text] if !text.is_empty()), "{target}");
+    }
+}
+
+#[tokio::test]
+async fn the_order_of_parameters_does_not_matter_5_3_1() {
+    let plant = Plant::of_1_2(Options::new()).await;
+    let from = format!("from={}", plant.next_sequence() + 1);
+    plant.feed(["a", "b", "c", "d"]);
+    for query in [[LINE, &from, "count=2"], ["count=2", LINE, &from], [&from, "count=2", LINE]] {
+        assert_eq!(plant.get(&format!("/sample?{}", query.join("&"))).await.texts("Block"), ["b", "c"]);
     }
 }
 

@@ -95,3 +95,20 @@ async fn closing_the_agent_ends_streams_cleanly_and_then_the_server() {
     soon(plant.serving).await.unwrap().unwrap();
     assert_eq!(plant.statistics.connections(), 0);
 }
+
+#[tokio::test(start_paused = true)]
+async fn interval_is_in_milliseconds_5_5() {
+    let plant = Plant::of_1_2(Options::new()).await;
+    // Virtual time stands still while a blocking task runs, so it moves only by hand.
+    let (_release, held) = std::sync::mpsc::channel::<()>();
+    tokio::task::spawn_blocking(move || held.recv());
+    let (mut client, _) = plant.follow(&format!("/current?interval=250&{LINE}")).await;
+    assert_eq!(client.part().await.unwrap().texts("Block"), ["UNAVAILABLE"]);
+    for (millis, line) in [(249, "early"), (2, "due"), (300_000, "late")] {
+        // A request gives the stream its turns.
+        plant.get("/probe").await;
+        plant.feed([line]);
+        tokio::time::advance(std::time::Duration::from_millis(millis)).await;
+    }
+    assert_eq!(client.part().await.unwrap().texts("Block"), ["due"]);
+}
