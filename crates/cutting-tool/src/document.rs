@@ -1,4 +1,4 @@
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use mtconnect_core::{
     Diagnostic, DocumentKind, Format, Header, ReadError, Text, Timestamp, Version, encoding,
@@ -70,6 +70,7 @@ impl ToolDocument {
                 return Err(DocumentKind::Assets.unexpected(root.local()).at(reader.locate(root.offset())).into());
             }
         }
+        found.references(&reader);
         reader.finish()?;
         let Found { header, entries, diagnostics, .. } = found;
         let header = header.unwrap_or_else(|| {
@@ -272,6 +273,28 @@ impl Found {
         };
         self.entries.push(entry);
         Ok(())
+    }
+
+    /// Reports each reference to an asset that is here and is no archetype. One that is elsewhere cannot be judged.
+    fn references(&mut self, reader: &Reader<'_>) {
+        let references = self.entries.iter().filter_map(|entry| match entry {
+            Entry::Tool(tool) => tool.archetype_reference().filter(|each| self.ids.contains(each.asset_id())),
+            _ => None,
+        });
+        let mut references = references.peekable();
+        if references.peek().is_none() {
+            return;
+        }
+        let types: HashMap<_, _> = self.entries.iter().map(|entry| (entry.asset_id(), entry.asset_type())).collect();
+        for reference in references {
+            let id = reference.asset_id();
+            if let Some(other) = types.get(&Some(id)).filter(|name| **name != Kind::Archetype.element()) {
+                let message = format!("the archetype {:?} is a `{}`", Text::excerpt(id), Text::excerpt(other));
+                let place = reader.locate(reference.extensions.offset);
+                self.diagnostics.push(Rule::BadReference.breach(message).at(place));
+            }
+        }
+        self.diagnostics.sort_by_key(Diagnostic::location);
     }
 }
 

@@ -142,11 +142,13 @@ impl Interface {
     /// Reports a failure on this side, or withdraws a request.
     ///
     /// # Errors
-    /// If the service has already failed, or the interface is disabled.
+    /// If the service has already failed, or the interface is disabled. Also while it is `COMPLETE`,
+    /// which only the requester may end (Table 6): [`set_ready`](Self::set_ready) then keeps new work away.
     pub fn fail(&mut self, service: Service, now: Duration) -> Result<Step, Error> {
         let (index, slot) = self.find(service)?;
         slot.needs(self.enabled, "an enabled interface")?;
         slot.needs(!slot.machine.has_failed(), "a service that has not failed")?;
+        slot.needs(slot.machine.phase != Phase::Complete, "the requester's READY first")?;
         Ok(self.apply(index, Input::Fail, now))
     }
 

@@ -39,8 +39,9 @@ impl Findings {
     /// Checks two attributes whose spelling the model does not keep.
     pub fn spellings(&mut self, record: &Record, timestamp: Option<&str>, removed: Option<&str>) {
         let site = site!(self.kind.element(), "§3.2", record);
-        let offset =
-            |text: &str| Some(text.get(19..)?.split_once(['+', '-'])?.1.bytes().any(|b| matches!(b, b'1'..=b'9')));
+        let offset = |text: &str| {
+            Some(text.trim().get(19..)?.split_once(['+', '-'])?.1.bytes().any(|b| matches!(b, b'1'..=b'9')))
+        };
         if let Some(text) = timestamp.filter(|text| record.timestamp.get().is_some() && offset(text) == Some(true)) {
             self.at(site, Rule::BadTimestamp, format!("the timestamp {:?} is not in UTC", Text::excerpt(text)));
         }
@@ -361,11 +362,15 @@ const ABSTRACT: &[&str] = names!(Measurement CommonMeasurement AssemblyMeasureme
 
 /// Whether text has a scheme, then a host or the path of a file (RFC 3986 §3).
 fn is_full_url(text: &str) -> bool {
+    let has_host = |rest: &str| {
+        let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
+        authority.rsplit('@').next().is_some_and(|host| !host.is_empty() && !host.starts_with(':'))
+    };
     text.split_once("://").is_some_and(|(scheme, rest)| {
         scheme.starts_with(|first: char| first.is_ascii_alphabetic())
             && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
             && !rest.is_empty()
-            && (scheme == "file" || !rest.starts_with(['/', '?', '#']))
+            && (scheme == "file" || has_host(rest))
             && !rest.contains(char::is_whitespace)
     })
 }

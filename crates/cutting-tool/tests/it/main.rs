@@ -1,5 +1,6 @@
 //! The crate as its users call it.
 
+mod clauses;
 mod generate;
 mod reading;
 mod rules;

@@ -4,4 +4,5 @@ mod cell;
 mod model;
 mod rules;
 mod scenarios;
+mod transitions;
 mod vocabulary;

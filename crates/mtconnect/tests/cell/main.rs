@@ -5,6 +5,7 @@ mod exclusion;
 mod failures;
 mod pairing;
 mod rig;
+mod streams;
 mod vendor;
 
 #[cfg(feature = "demo")]

@@ -1,7 +1,7 @@
 //! Which interface works with which, and setups that cannot work.
 
 use mtconnect::{
-    devices::Component,
+    devices::{Component, DataItem},
     interfaces::{
         EquipmentBuilder, Role,
         Service::{MaterialLoad, OpenDoor},
@@ -38,6 +38,19 @@ async fn two_requesters_are_no_pair() {
 }
 
 #[tokio::test]
+async fn interfaces_of_two_types_are_a_pair_only_by_id_4_2_2() {
+    let items = door("door", Role::Response).data_items().to_vec();
+    let handler =
+        items.into_iter().fold(Component::new("MaterialHandlerInterface", "other"), Component::with_data_item);
+    let log = pairing(door("door", Role::Request), vec![handler.clone()]).await;
+    assert_eq!((log.count("paired with"), log.count("cannot pair")), (0, 1));
+
+    let peer = served(&agent("lathe", [handler])).with_pair("door", "other");
+    log.equip(&agent("robot", [door("door", Role::Request)])).with_peer(peer).start().unwrap();
+    log.until("door: paired with other").await;
+}
+
+#[tokio::test]
 async fn an_interface_serves_only_one_peer() {
     let front = Door::new();
     let peers = ["a", "b"].map(|name| served(&agent(name, [door("door", Role::Request)])));
@@ -52,6 +65,8 @@ async fn a_setup_that_cannot_work_is_refused_with_its_cause() {
     let (lathe, front, port) = (agent("lathe", [door("door", Role::Response)]), Door::new(), Port::new());
     let mut stateless = door("door", Role::Request);
     stateless.data_items_mut().remove(0);
+    let with = |item: DataItem| front.log.equip(&agent("robot", [door("door", Role::Request).with_data_item(item)]));
+    let chuck = DataItem::event("grip", "OPEN_CHUCK");
     let paired = |id| port.peer().with_pair(id, "door");
     for (builder, cause) in [
         (front.log.equip(&lathe).with_handler(OpenDoor, front.clone()), "CLOSE_DOOR, which has no handler"),
@@ -61,6 +76,8 @@ async fn a_setup_that_cannot_work_is_refused_with_its_cause() {
         (front.equip(&lathe).with_peer(paired("door")).with_peer(paired("door")), "in two pairs"),
         (front.log.equip(&agent("mill", [])), "no interface"),
         (front.log.equip(&agent("robot", [stateless])), "INTERFACE_STATE"),
+        (with(chuck.clone()), "OPEN_CHUCK needs the subType REQUEST or RESPONSE"),
+        (with(chuck.with_sub_type("RESPONSE")), "needs a CHUCK_STATE event"),
     ] {
         let message = builder.start().unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");

@@ -132,3 +132,37 @@ async fn an_old_agent_is_polled_without_a_path_and_its_silence_stops_the_door_sc
     front.log.until("> abort OPEN_DOOR").await;
     assert_eq!(front.log.count("it has been silent for 2s"), 1);
 }
+
+#[tokio::test]
+async fn a_stream_that_falls_silent_stops_the_door_scenario_6() {
+    let (front, port, behind) = (Door::new(), Port::new(), Port::new());
+    let (lathe, robot) =
+        (agent("lathe", [door("door", Role::Response)]), agent("robot", [door("door", Role::Request)]));
+    set(&robot, &[("door_state", "ENABLED"), ("door_open", "READY")]);
+    behind.serve(&robot);
+
+    // A cable that can be pulled: its sockets stay open, and carry nothing more.
+    let (pulled, listener) = (tokio::sync::watch::Sender::new(false), port.listener());
+    let (cable, address) = (pulled.clone(), behind.listener().local_addr().unwrap());
+    tokio::spawn(async move {
+        loop {
+            let (mut near, mut pulled) = (listener.accept().await.unwrap().0, cable.subscribe());
+            tokio::spawn(async move {
+                let mut far = tokio::net::TcpStream::connect(address).await.unwrap();
+                tokio::select! {
+                    biased;
+                    _ = pulled.wait_for(|pulled| *pulled) => {}
+                    _ = tokio::io::copy_bidirectional(&mut near, &mut far) => return,
+                }
+                std::future::pending().await
+            });
+        }
+    });
+    front.equip(&lathe).with_peer(port.peer().with_heartbeat(Duration::from_secs(1))).start().unwrap();
+    shown(&lathe, "door_open", "READY").await;
+    set(&robot, &[("door_open", "ACTIVE")]);
+    front.log.until("> move OPEN_DOOR").await;
+    pulled.send_replace(true);
+    front.log.until("> abort OPEN_DOOR").await;
+    assert_eq!(front.log.count("OPEN_DOOR failed: the link to the peer was lost"), 1);
+}

@@ -30,7 +30,7 @@ struct Explored {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node {
     world: u32,
-    broken: u8,
+    broken: u16,
 }
 
 macro_rules! safety {
@@ -75,7 +75,8 @@ impl Model for Pair {
             SuccessIsOfThisRequest,
             MirrorsApart,
             DisabledIsNotReady,
-            WorkOnlyWhileActive
+            WorkOnlyWhileActive,
+            NothingStartsWhileBlocked
         ];
         properties.retain(|property| self.bounds.only.is_none_or(|only| property.name == format!("{only:?}")));
         properties

@@ -27,6 +27,7 @@ pub enum Flaw {
     NeverAborts,
     WaitsForEver,
     DoesNotHoldFail,
+    IgnoresBlocks,
 }
 
 /// A data item's value, where `None` is `UNAVAILABLE`.
@@ -86,10 +87,11 @@ pub enum Call {
     Reset(usize),
     Ready(usize),
     NotReady(usize),
+    SetBlocked(usize, bool),
 }
 
 impl Call {
-    const COUNT: usize = 35;
+    const COUNT: usize = 39;
 
     pub fn by_application(services: usize) -> impl Iterator<Item = Self> {
         use Call::*;
@@ -113,6 +115,7 @@ impl Call {
             Self::Reset(service) => 29 + service,
             Self::Ready(service) => 31 + service,
             Self::NotReady(service) => 33 + service,
+            Self::SetBlocked(service, blocked) => 35 + 2 * service + usize::from(blocked),
         }
     }
 }
@@ -193,7 +196,7 @@ impl Equipment {
             let Ok(step) = self.make(&mut interface, call) else {
                 break;
             };
-            self.record(&step, &mut outcome);
+            step.iter().for_each(|step| self.record(step, &mut outcome));
         }
         match (self.flaw, call) {
             (Some(Flaw::DisablesOnlyInterfaceState), Call::Disable) => outcome.values.truncate(1),
@@ -237,11 +240,12 @@ impl Equipment {
             {
                 vec![see(Complete)]
             }
+            (Some(Flaw::IgnoresBlocks), _) if matches!(call, Call::SetBlocked(..)) => vec![],
             _ => vec![call],
         }
     }
 
-    fn make(&self, interface: &mut Interface, call: Call) -> Result<Step, Error> {
+    fn make(&self, interface: &mut Interface, call: Call) -> Result<Option<Step>, Error> {
         let services = &self.services;
         let before = interface.clone();
         let step = match call {
@@ -259,9 +263,10 @@ impl Equipment {
             Call::Reset(i) => interface.reset(services[i], NOW),
             Call::Ready(i) => interface.set_ready(services[i], true, NOW),
             Call::NotReady(i) => interface.set_ready(services[i], false, NOW),
+            Call::SetBlocked(i, blocked) => return interface.set_blocked(services[i], blocked).map(|()| None),
         };
         assert!(step.is_ok() || *interface == before, "{call:?} was refused, yet changed {before:?}");
-        step
+        step.map(Some)
     }
 
     fn record(&self, step: &Step, outcome: &mut Outcome) {

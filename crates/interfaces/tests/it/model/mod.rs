@@ -18,6 +18,8 @@ pub struct Bounds {
     faults: u8,
     /// Whether anything may happen between two observations of one batch.
     split_batches: bool,
+    /// Whether either application may call `set_blocked` at any step.
+    blocks: bool,
     peer: Peer,
     flaw: Option<Flaw>,
     /// The one safety property to check, if not all.
@@ -34,7 +36,7 @@ enum Peer {
 }
 
 const fn bounds(services: usize, faults: u8) -> Bounds {
-    Bounds { services, faults, split_batches: false, peer: Peer::Shipped, flaw: None, only: None }
+    Bounds { services, faults, split_batches: false, blocks: false, peer: Peer::Shipped, flaw: None, only: None }
 }
 
 /// Each further fault multiplies the states by tens, so a deeper check is run on request.
@@ -73,6 +75,11 @@ fn mirror_images_are_safe_and_recover() {
 }
 
 #[test]
+fn a_service_is_safe_and_recovers_while_blocks_come_and_go() {
+    assert_safe_and_live(Bounds { blocks: true, ..bounds(1, 1 + extra_faults()) });
+}
+
+#[test]
 fn a_responder_is_safe_from_a_requester_that_ignores_mirror_images() {
     assert_safe(Bounds { peer: Peer::IgnoresMirrors, ..bounds(2, 1) });
 }
@@ -80,7 +87,7 @@ fn a_responder_is_safe_from_a_requester_that_ignores_mirror_images() {
 #[test]
 fn either_side_is_safe_whatever_its_peer_publishes() {
     for side in [REQUESTER, RESPONDER] {
-        assert_safe(Bounds { peer: Peer::Arbitrary(side), ..bounds(1, 1) });
+        assert_safe(Bounds { peer: Peer::Arbitrary(side), blocks: true, ..bounds(1, 1) });
     }
 }
 
@@ -95,6 +102,7 @@ fn each_safety_property_catches_its_faulty_variant() {
         (Flaw::KnowsNoMirror, Safety::MirrorsApart, bounds(2, 0)),
         (Flaw::DisablesOnlyInterfaceState, Safety::DisabledIsNotReady, bounds(1, 1)),
         (Flaw::NeverAborts, Safety::WorkOnlyWhileActive, bounds(1, 1)),
+        (Flaw::IgnoresBlocks, Safety::NothingStartsWhileBlocked, Bounds { blocks: true, ..bounds(1, 0) }),
     ] {
         let Err(counterexample) = Pair::explore(Bounds { flaw: Some(flaw), only: Some(property), ..bounds }) else {
             panic!("{flaw:?} does not break {property:?}");

@@ -3,7 +3,7 @@
 //! The observer sees only what is published and what the applications are told, never the
 //! inside of an `Interface`.
 
-use mtconnect_interfaces::{Event, InterfaceState, State};
+use mtconnect_interfaces::{Cause, Event, InterfaceState, State};
 
 use super::equipment::{Call, Equipment, Flaw, Value};
 use super::{Bounds, Peer};
@@ -22,6 +22,7 @@ pub enum Safety {
     MirrorsApart,
     DisabledIsNotReady,
     WorkOnlyWhileActive,
+    NothingStartsWhileBlocked,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,12 +48,12 @@ pub struct Label {
     pub fails: bool,
     pub succeeds: bool,
     /// A bit for each `Safety` property that it broke.
-    pub broken: u8,
+    pub broken: u16,
 }
 
 impl Label {
     fn require(&mut self, property: Safety, holds: bool) {
-        self.broken |= u8::from(!holds) << property as u8;
+        self.broken |= u16::from(!holds) << property as u8;
     }
 }
 
@@ -73,6 +74,8 @@ struct Side {
     /// Its agent's latest value of each data item, as `Value::code`.
     agent: [u8; 3],
     connected: bool,
+    /// What its application last told `set_blocked`, for each service.
+    blocked: [bool; 2],
     /// Observations on their way to this side, a byte each, the oldest first.
     channel: [u8; 48],
     in_transit: u8,
@@ -116,6 +119,7 @@ impl Side {
         interface: 0,
         agent: Self::UNAVAILABLE,
         connected: false,
+        blocked: [false; 2],
         channel: [0; 48],
         in_transit: 0,
         heard: [Heard::No; 2],
@@ -154,6 +158,10 @@ impl World {
                 if self.faults_left > 0 || !is_fault(call) {
                     actions.push(Action::Call(i, call));
                 }
+            }
+            if bounds.blocks {
+                let toggle = |service| Action::Call(i, Call::SetBlocked(service, !side.blocked[service]));
+                actions.extend((0..bounds.services).map(toggle));
             }
             if side.in_transit > 0 {
                 actions.push(Action::Deliver(i));
@@ -206,7 +214,7 @@ impl Transition<'_> {
                 self.world.hasty |= early;
                 self.call(i, call);
                 self.label.request = matches!(call, Call::Request(_));
-                self.label.fault = is_fault(call) || early || (call == Call::Timeout && self.label.fails);
+                self.label.fault |= is_fault(call) || early || (call == Call::Timeout && self.label.fails);
             }
             Action::Deliver(i) => while self.deliver(i) {},
             Action::Connect(i) => {
@@ -222,7 +230,7 @@ impl Transition<'_> {
             }
             Action::Restart(i) => {
                 self.disconnect(i);
-                self.world.sides[i].interface = 0;
+                (self.world.sides[i].interface, self.world.sides[i].blocked) = (0, [false; 2]);
                 if i == RESPONDER {
                     self.world.work = [Work::Still; 2];
                 }
@@ -245,7 +253,11 @@ impl Transition<'_> {
         self.world.sides[i].interface = outcome.next;
         let mut finished = None;
         match call {
-            Call::Request(service) => self.world.since_request[service] = Run::None,
+            Call::Request(service) => {
+                self.label.require(Safety::NothingStartsWhileBlocked, !self.world.sides[i].blocked[service]);
+                self.world.since_request[service] = Run::None;
+            }
+            Call::SetBlocked(service, blocked) => self.world.sides[i].blocked[service] = blocked,
             Call::Complete(service) => {
                 finished = (self.world.work[service] == Work::Running).then_some(service);
                 self.world.work[service] = Work::Still;
@@ -280,9 +292,11 @@ impl Transition<'_> {
 
     fn witness(&mut self, i: usize, service: usize, event: Event) {
         let Self { world, label, .. } = self;
+        let blocked = world.sides[i].blocked[service];
         let (heard, run) = (&mut world.sides[i].heard[service], &mut world.since_request[service]);
         match event {
             Event::Start(_) => {
+                label.require(Safety::NothingStartsWhileBlocked, !blocked);
                 label.require(Safety::NoStartWithoutRequest, *heard != Heard::No);
                 label.require(Safety::OneRunForOneRequest, *heard != Heard::ActedOn);
                 label.require(Safety::NoResumedRequest, *heard != Heard::InSnapshot);
@@ -296,6 +310,8 @@ impl Transition<'_> {
                 label.succeeds = true;
                 *heard = Heard::ActedOn;
             }
+            // A block is free, and each request that it refuses is a fault.
+            Event::Failed(_, Cause::Excluded) => label.fault |= blocked,
             Event::Abort(_) if i == RESPONDER => world.work[service] = Work::Stopping,
             _ => {}
         }
@@ -380,7 +396,8 @@ impl Transition<'_> {
     fn disconnect(&mut self, i: usize) {
         self.label.fault = true;
         let side = &mut self.world.sides[i];
-        *side = Side { interface: side.interface, agent: side.agent, round_trip: [side.round_trip[0], 0], ..Side::NEW };
+        let Side { interface, agent, blocked, round_trip: [out, _], .. } = *side;
+        *side = Side { interface, agent, blocked, round_trip: [out, 0], ..Side::NEW };
         if self.world.sides[1 - i].round_trip[0] > 0 {
             self.count_round_trip(1 - i, 0);
         }

@@ -3,6 +3,7 @@
 use std::{collections::HashMap, fmt, sync::Arc};
 
 use mtconnect_agent::{Agent, DeviceRef, SourceOptions};
+use mtconnect_devices::{Category, Component, DataItem, Device};
 use mtconnect_interfaces::{Interface, Role, Service, Timeouts};
 
 use super::{
@@ -74,11 +75,13 @@ impl EquipmentBuilder {
     /// Enables the device's interfaces as its model now has them, and starts to follow the peers.
     ///
     /// # Errors
-    /// Outside a tokio runtime; if no one device has interfaces; if an interface lacks `INTERFACE_STATE` or a response
-    /// lacks a handler; or if a handler, a timeout or a pair names what the device lacks.
+    /// Outside a tokio runtime; if no one device has interfaces; if an interface lacks `INTERFACE_STATE`, a service
+    /// its role, or a response its handler, `DOOR_STATE` or `CHUCK_STATE`; or if a handler, a timeout or a pair names
+    /// what the device lacks.
     pub fn start(self) -> Result<Equipment, SetupError> {
         tokio::runtime::Handle::try_current().map_err(|_| SetupError("equipment needs a tokio runtime".into()))?;
         let device = self.device()?;
+        device.interfaces().try_for_each(|interface| check_services(&device, interface))?;
         let mut ends = Declared::all_of(&device).map(|own| self.end(own)).collect::<Result<Vec<_>, _>>()?;
         let mut named = self.handlers.keys().chain(self.service_timeouts.keys());
         if let Some(service) = named.find(|service| ends.iter().all(|end| end.machine.role(**service).is_none())) {
@@ -147,6 +150,26 @@ impl fmt::Debug for EquipmentBuilder {
             .field("peers", &self.peers)
             .finish_non_exhaustive()
     }
+}
+
+/// Refuses a standard service that no peer could work with.
+fn check_services(device: &Device, interface: &Component) -> Result<(), SetupError> {
+    let is_event =
+        |item: &DataItem, word: &str| item.category() == Category::Event && item.data_item_type().as_str() == word;
+    let lacks = |word: &&str| !device.descendants().flat_map(Component::data_items).any(|item| is_event(item, word));
+    for item in interface.data_items() {
+        let Some(service) = Service::STANDARD.iter().find(|service| is_event(item, service.as_str())) else { continue };
+        let why = match (item.sub_type().and_then(|role| role.parse().ok()), service.required_data_item().filter(lacks))
+        {
+            (None, _) => format!("{service} needs the subType REQUEST or RESPONSE (Part 5 §4.2.4.2)"),
+            (Some(Role::Response), Some(state)) => {
+                format!("it responds to {service}, so the device needs a {state} event (Part 5 §4.2.2)")
+            }
+            _ => continue,
+        };
+        return Err(SetupError(format!("the interface {}: {why}", interface.id())));
+    }
+    Ok(())
 }
 
 fn log(notice: &Notice) {

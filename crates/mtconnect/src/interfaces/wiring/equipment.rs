@@ -130,7 +130,8 @@ impl InterfaceHandle {
         self.step(move |machine, now| machine.set_ready(service, ready, now)).await
     }
 
-    /// Reports a failure on this side. It is illegal if the service has failed already, or the interface is disabled.
+    /// Reports a failure on this side. It is illegal if the service has failed already or is `COMPLETE`, or the
+    /// interface is disabled.
     pub async fn fail(&self, service: Service) -> Result<(), CallError> {
         self.step(move |machine, now| machine.fail(service, now)).await
     }
