@@ -78,7 +78,8 @@ impl Builder {
         Service::launch(plan, listener, self.hooks)
     }
 
-    /// Runs as the whole program, until SIGTERM or Ctrl-C. SIGHUP reloads.
+    /// Runs as the whole program, until SIGTERM or Ctrl-C. SIGHUP reloads. On Windows, closing the console also stops
+    /// it, and Ctrl-Break reloads.
     ///
     /// It builds a runtime of `WorkerThreads`, raises the process's limit on open files, and logs as `logger_config`
     /// says unless the program already has a `tracing` subscriber. Call it outside any runtime.

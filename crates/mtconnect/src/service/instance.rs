@@ -84,7 +84,6 @@ impl Plan {
 
     pub fn launch(self, listener: &Listener, hooks: &Hooks) -> Result<Instance, ServiceError> {
         let Self { config, agent, file, http, certificate, .. } = self;
-        log::findings(config.file(), config.diagnostics().iter().chain(&config.missing_files()), log::ALL_KEYS);
         let (saved_revision, server, tasks) = (agent.model_revision(), JoinSet::new(), JoinSet::new());
         let monitor = Monitor::new(agent.clone());
         let mut instance = Instance {
@@ -102,6 +101,8 @@ impl Plan {
         instance.serve(http, listener)?;
         let Instance { config, agent, monitor, tasks, sinks, file, .. } = &mut instance;
         hooks.setups.iter().for_each(|setup| setup(agent, listener.address()));
+        // After the setups, one of which may be what takes a progress line off the console.
+        log::findings(config.file(), config.diagnostics().iter().chain(&config.missing_files()), log::ALL_KEYS);
         for (name, statistics) in sink::start_all(config, agent, sinks)? {
             monitor.watch_sink(&name, statistics);
         }

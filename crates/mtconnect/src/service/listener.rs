@@ -2,9 +2,10 @@
 
 use std::{
     io::{self, ErrorKind},
-    net::{self, IpAddr, SocketAddr},
+    net::{self, IpAddr, Ipv6Addr, SocketAddr},
 };
 
+use socket2::SockRef;
 use tokio::net::{TcpListener, TcpSocket};
 
 use super::ServiceError;
@@ -23,6 +24,10 @@ impl Listener {
             let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
             // On Windows this would let two programs share the port.
             socket.set_reuseaddr(cfg!(unix))?;
+            // `::` takes IPv4 clients too, as Linux has it by default and Windows does not.
+            if address.ip() == Ipv6Addr::UNSPECIFIED {
+                _ = SockRef::from(&socket).set_only_v6(false);
+            }
             socket.bind(address)?;
             let socket = socket.listen(BACKLOG)?.into_std()?;
             Ok(Self { address: socket.local_addr()?, socket: Some(socket) })
@@ -39,7 +44,8 @@ impl Listener {
         let socket = self.socket.as_ref().ok_or_else(|| io::Error::from(ErrorKind::NotConnected));
         socket
             .and_then(net::TcpListener::try_clone)
-            .and_then(TcpListener::from_std)
+            // Windows does not promise that a copy keeps the mode.
+            .and_then(|copy| copy.set_nonblocking(true).and_then(|()| TcpListener::from_std(copy)))
             .map_err(|error| refusal(self.address, &error))
     }
 
@@ -65,6 +71,9 @@ fn refusal(address: SocketAddr, error: &io::Error) -> ServiceError {
     let cause = match error.kind() {
         ErrorKind::AddrInUse => "the port is in use; stop the program that has it, or choose another port".to_owned(),
         ErrorKind::AddrNotAvailable => "this machine has no such address; give one of its own".to_owned(),
+        ErrorKind::PermissionDenied if cfg!(windows) => {
+            "Windows or another program has reserved the port; choose another".to_owned()
+        }
         ErrorKind::PermissionDenied => "this user may not open that port; choose one above 1023".to_owned(),
         _ => error.to_string(),
     };

@@ -24,8 +24,22 @@ pub(super) struct Signals {
 #[cfg(windows)]
 pub(super) struct Signals {
     interrupt: windows::CtrlC,
-    terminate: windows::CtrlShutdown,
+    terminate: Closing,
     reload: windows::CtrlBreak,
+}
+
+/// The console's window is being closed, or the computer shut down. Windows allows about five seconds for either.
+#[cfg(windows)]
+struct Closing(windows::CtrlClose, windows::CtrlShutdown);
+
+#[cfg(windows)]
+impl Closing {
+    async fn recv(&mut self) {
+        tokio::select! {
+            _ = self.0.recv() => {}
+            _ = self.1.recv() => {}
+        }
+    }
 }
 
 impl Signals {
@@ -40,7 +54,8 @@ impl Signals {
 
     #[cfg(windows)]
     pub fn new() -> io::Result<Self> {
-        Ok(Self { interrupt: windows::ctrl_c()?, terminate: windows::ctrl_shutdown()?, reload: windows::ctrl_break()? })
+        let terminate = Closing(windows::ctrl_close()?, windows::ctrl_shutdown()?);
+        Ok(Self { interrupt: windows::ctrl_c()?, terminate, reload: windows::ctrl_break()? })
     }
 
     pub async fn next(&mut self) -> Signal {

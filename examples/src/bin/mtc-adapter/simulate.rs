@@ -11,7 +11,7 @@ use mtconnect_core::{Format, Header, Timestamp, Value, Version};
 use mtconnect_shdr::{Adapter, AssetCommand, Command, EncodeError, Server};
 use tokio::time::{self, MissedTickBehavior};
 
-use crate::{Listen, announce, cannot_listen};
+use crate::{Listen, announce, cannot_listen, start_log};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -20,7 +20,7 @@ pub struct Arguments {
     /// Only this machine: Mill or Lathe [default: the mill on the port, and the lathe on the next]
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
-    /// Makes the run repeatable
+    /// Repeat the run that has this number
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Print the Devices.xml that an agent needs for these machines, and exit
@@ -42,10 +42,11 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
         return Ok(writeln!(io::stdout(), "{}", model.write(&Header::default(), &format).trim_end())?);
     }
 
-    let (Listen { port, bind }, mut servers) = (arguments.listen, Vec::new());
+    start_log(|_| {});
+    let (Listen { port, address: ip }, mut servers) = (arguments.listen, Vec::new());
     for (device, offset) in model.devices().iter().zip(0..) {
         let port = if port == 0 { 0 } else { port.checked_add(offset).ok_or("the next port is past 65535")? };
-        let (address, mut adapter) = (SocketAddr::new(bind, port), Adapter::new());
+        let (address, mut adapter) = (SocketAddr::new(ip, port), Adapter::new());
         adapter.command(Command::Device(device.name().into()))?;
         adapter.command(Command::ConversionRequired(false))?;
         adapter.command(Command::AdapterVersion(env!("CARGO_PKG_VERSION").into()))?;

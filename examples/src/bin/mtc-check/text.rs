@@ -1,18 +1,15 @@
 //! Findings for people, as a compiler prints them.
 
-use std::{
-    env,
-    io::{self, IsTerminal},
-};
+use std::{env, io};
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use mtconnect::check::{Finding, Report, Subject};
-use mtconnect_cli::terminal_text;
+use mtconnect_cli::{takes_escapes, terminal_text};
 use mtconnect_core::Severity;
 
 /// The findings of at least a severity, and a line that sums all of them up.
 pub fn render(report: &Report, least: Severity) -> String {
-    let is_colored = io::stdout().is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let is_colored = takes_escapes() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let width = terminal_size::terminal_size_of(io::stdout()).map_or(300, |(width, _)| width.0.into());
     let renderer = if is_colored { Renderer::styled() } else { Renderer::plain() }.term_width(width);
     let listed = report.findings().iter().filter(|each| each.diagnostic().severity() >= least);

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use mtconnect_cli::tell;
 use mtconnect_cutting_tool::{CuttingTool, collisions};
 
 use crate::{
-    source::{Source, tell},
+    source::Source,
     words::{joined, life_left, optional, place, table},
 };
 

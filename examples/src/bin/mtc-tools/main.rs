@@ -13,14 +13,14 @@ use std::{
 };
 
 use clap::{Parser, Subcommand, ValueEnum, value_parser};
-use mtconnect_cli::Failure;
+use mtconnect_cli::{Failure, Link, Progress, tell};
 use mtconnect_core::{Format, JsonVersion, Version};
 use source::Source;
 
 /// Lists, shows and converts MTConnect cutting tools.
 ///
-/// A FILE is an Assets document or a bare asset, in XML or JSON. It may also be `-` for standard input, or an agent's
-/// URL. The rules that a tool breaks are reported on standard error.
+/// A FILE is an Assets document or a bare asset, in XML or JSON, or `-` for standard input. A URL is an agent's.
+/// The rules that a tool breaks are reported on standard error.
 #[derive(Parser)]
 #[command(name = "mtc-tools", after_help = EXAMPLES)]
 struct Options {
@@ -32,19 +32,23 @@ struct Options {
     /// Ask an agent for its removed assets too
     #[arg(long, global = true)]
     removed: bool,
+    #[command(flatten)]
+    link: Link,
 }
 
-const EXAMPLES: &str = "Examples:
-  mtc-tools list http://localhost:5000
-  mtc-tools show tools.xml drill.7
-  mtc-tools convert tools.xml --to csv > tools.csv";
+const EXAMPLES: &str = "\
+Examples:
+  mtc-tools list http://localhost:5000              # an agent's tools, with the life left
+  mtc-tools show http://localhost:5000 EM8.1        # one tool of `mtc-agent demo`
+  mtc-tools show tools.xml --inches                 # each tool in a file
+  mtc-tools convert tools.xml --to csv > tools.csv  # for a spreadsheet";
 
 #[derive(Subcommand)]
 enum Command {
     /// Print a table of tools: location, status and life left
     List {
         /// Files, or agents' URLs
-        #[arg(required = true, value_name = "FILE")]
+        #[arg(required = true, value_name = "FILE|URL")]
         files: Vec<PathBuf>,
         /// The size of a magazine whose last pot is next to its first
         #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
@@ -53,6 +57,7 @@ enum Command {
     /// Print all that is known of one asset, or of each
     Show {
         /// A file, or an agent's URL
+        #[arg(value_name = "FILE|URL")]
         file: PathBuf,
         /// The assetId
         id: Option<String>,
@@ -63,12 +68,13 @@ enum Command {
     /// Write the assets in another format or version, to standard output
     Convert {
         /// A file, or an agent's URL
+        #[arg(value_name = "FILE|URL")]
         file: PathBuf,
         /// The format to write
-        #[arg(long, value_name = "FORMAT")]
+        #[arg(long, visible_alias = "format", value_name = "FORMAT")]
         to: Target,
         /// The version to write, from 1.2 to 2.7 [default: the input's, or else 2.7]
-        #[arg(long, value_name = "V", value_parser = served)]
+        #[arg(long, value_name = "VERSION", value_parser = served)]
         schema_version: Option<Version>,
         /// The shape of JSON: 1 keeps the order of everything, and 2 groups lists by name
         #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u8).range(1..=2))]
@@ -105,24 +111,25 @@ fn run(options: &Options, out: &mut impl Write) -> Result<ExitCode, Failure> {
     let mut code = ExitCode::SUCCESS;
     match &options.command {
         Command::List { files, pots } => {
-            let mut sources = Vec::new();
-            for file in files {
+            let (mut sources, progress) = (Vec::new(), Progress::counted(files.len()));
+            for (done, file) in files.iter().enumerate() {
                 // One bad file does not hide the tools in the others.
-                match Source::read(file, options) {
+                match Source::read(file, options, |what| progress.step(done, what)) {
                     Ok(source) => sources.push(source),
                     Err(error) => {
-                        source::tell(&format!("mtc-tools: {error}"));
+                        tell(&format!("mtc-tools: {error}"));
                         code = ExitCode::FAILURE;
                     }
                 }
             }
+            drop(progress);
             if !sources.is_empty() {
                 list::print(out, &sources, *pots)?;
             }
         }
-        Command::Show { file, id, inches } => show::print(out, &Source::read(file, options)?, id.as_deref(), *inches)?,
+        Command::Show { file, id, inches } => show::print(out, &Source::only(file, options)?, id.as_deref(), *inches)?,
         Command::Convert { file, to, schema_version, json_version, items } => {
-            let source = Source::read(file, options)?;
+            let source = Source::only(file, options)?;
             let version = schema_version.or(source.document.version()).unwrap_or(Version::LATEST);
             let format = match (to, json_version) {
                 (Target::Csv, _) => return sheet::print(out, &source, *items).map(|()| code),

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use mtconnect_cli::{Failure, spreadsheet_text};
+use mtconnect_cli::{Failure, spreadsheet_text, tell};
 use mtconnect_cutting_tool::{
     CuttingItem, CuttingTool, Life, LifeType, Location, Measurement, MeasurementType, ProcessValue, Timestamp,
 };
 
 use crate::{
-    source::{Source, tell},
+    source::Source,
     words::{holder, joined, optional},
 };
 

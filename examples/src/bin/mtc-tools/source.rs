@@ -1,15 +1,10 @@
 //! Assets from a file or an agent.
 
-use std::{
-    borrow::Cow,
-    collections::HashMap,
-    io::{self, Write},
-    path::Path,
-};
+use std::{borrow::Cow, collections::HashMap, path::Path};
 
 use mtconnect_assets::AssetsDocument;
-use mtconnect_cli::{Failure, read_file, terminal_text};
-use mtconnect_client::{AssetQuery, blocking::Client};
+use mtconnect_cli::{Failure, Progress, as_url, read_file, tell};
+use mtconnect_client::AssetQuery;
 use mtconnect_core::{
     Diagnostic,
     encoding::{decode, decode_line},
@@ -27,15 +22,24 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn read(path: &Path, options: &Options) -> Result<Self, Failure> {
-        let (name, (document, diagnostics)) = match path.to_str().filter(|text| text.contains("://")) {
+    /// Reads a command's one input.
+    pub fn only(path: &Path, options: &Options) -> Result<Self, Failure> {
+        let progress = Progress::counted(1);
+        Self::read(path, options, |what| progress.step(0, what))
+    }
+
+    /// Reads an input, and says through `show` what it is waiting for.
+    pub fn read(path: &Path, options: &Options, show: impl Fn(&str)) -> Result<Self, Failure> {
+        let (name, (document, diagnostics)) = match as_url(path) {
             Some(url) => {
-                let client = Client::new(url)?;
+                let client = options.link.client(url)?.build_blocking()?;
+                show(&format!("Reading {}", client.url()));
                 let document = client.assets(AssetQuery::new().with_removed(options.removed))?;
                 let diagnostics = check(&document);
                 (client.url(), (document, diagnostics))
             }
             None => {
+                show(&format!("Reading {}", path.display()));
                 let bytes = read_file(path)?;
                 let read = AssetsDocument::read(&bytes).map_err(|error| error.in_file(path.display()))?;
                 // Nothing in a file tells one code page from another, so the choice is not made silently.
@@ -85,9 +89,4 @@ fn check(document: &AssetsDocument) -> Vec<Diagnostic> {
         }));
     }
     all
-}
-
-/// Prints a line on standard error. That nobody reads it is no reason to stop.
-pub fn tell(line: &str) {
-    let _ = io::stderr().write_all(format!("{}\n", terminal_text(line)).as_bytes());
 }

@@ -6,12 +6,12 @@ mod state;
 mod table;
 
 use std::{
-    io::{self, IsTerminal, Write},
+    io::{self, IsTerminal},
     process::ExitCode,
     time::Duration,
 };
 
-use mtconnect_cli::{Failure, terminal_text};
+use mtconnect_cli::{Failure, Progress, takes_escapes, tell};
 use mtconnect_client::{Batch, Error, Event};
 use options::{Format, Options};
 use record::Records;
@@ -45,6 +45,11 @@ struct Watch<'a> {
     has_worked: bool,
     /// The last thing said on standard error.
     notice: String,
+    url: String,
+    /// Shown while nothing else is: until the agent answers, and while the records go to a file.
+    progress: Option<Progress>,
+    is_to_file: bool,
+    observations: usize,
 }
 
 async fn watch(options: &Options) -> Result<(), Failure> {
@@ -54,11 +59,22 @@ async fn watch(options: &Options) -> Result<(), Failure> {
     let mut follower = client.follow(options.following(saved));
     let on_terminal = io::stdout().is_terminal();
     let output = match options.format.unwrap_or(if on_terminal { Format::Table } else { Format::Jsonl }) {
-        Format::Table if on_terminal || options.once => Output::Table(Table::new(client.url())),
+        Format::Table if options.once || takes_escapes() => Output::Table(Table::new(client.url())),
         format => Output::Records(Records::new(format)),
     };
     let printed = saved.map_or(0, |position| position.sequence());
-    let mut watch = Watch { options, output, printed, has_worked: false, notice: String::new() };
+    let mut watch = Watch {
+        options,
+        output,
+        printed,
+        has_worked: false,
+        notice: String::new(),
+        url: client.url(),
+        progress: None,
+        is_to_file: record::output_size().is_some(),
+        observations: 0,
+    };
+    watch.show_waiting();
     let mut stop = stop_signal()?;
     let mut frames = tokio::time::interval(Duration::from_millis(200));
     frames.set_missed_tick_behavior(MissedTickBehavior::Skip);
@@ -99,13 +115,17 @@ impl Watch<'_> {
             Event::Observations(batch) => return self.show(&batch, false),
             Event::Heartbeat { caught_up, .. } => {
                 self.has_worked = true;
+                self.show_working(0);
                 return Ok(caught_up);
             }
             Event::Connected if !self.notice.is_empty() => "connected".to_owned(),
             Event::Disconnected(cause) if !self.options.wait && (self.options.once || !self.has_worked) => {
                 return Err(format!("{cause}; use --wait to keep trying").into());
             }
-            Event::Disconnected(cause) => format!("{cause}{RETRYING}"),
+            Event::Disconnected(cause) => {
+                self.show_waiting();
+                format!("{cause}{RETRYING}")
+            }
             Event::Restarted { previous, instance_id, .. } => {
                 self.printed = 0;
                 format!(
@@ -120,8 +140,7 @@ impl Watch<'_> {
             _ => return Ok(false),
         };
         if notice != self.notice || !notice.ends_with(RETRYING) {
-            // A closed standard error is no reason to stop the data.
-            writeln!(io::stderr(), "mtc-watch: {}", terminal_text(&notice)).ok();
+            tell(&format!("mtc-watch: {notice}"));
             if let Output::Table(table) = &mut self.output {
                 table.set_notice(notice.clone());
             }
@@ -131,6 +150,7 @@ impl Watch<'_> {
     }
 
     fn show(&mut self, batch: &Batch, is_snapshot: bool) -> Result<bool, Failure> {
+        self.show_working(batch.observations().len());
         match &mut self.output {
             Output::Table(table) => table.update(batch.observations(), is_snapshot),
             Output::Records(records) => {
@@ -141,25 +161,39 @@ impl Watch<'_> {
         (self.printed, self.has_worked) = (batch.position().sequence(), true);
         Ok(batch.is_caught_up())
     }
+
+    fn show_waiting(&mut self) {
+        // A live table has a line of its own for this.
+        if !self.has_worked || matches!(self.output, Output::Records(_)) {
+            self.progress.get_or_insert_with(|| Progress::new("")).step(0, &format!("Waiting for {}", self.url));
+        }
+    }
+
+    fn show_working(&mut self, observations: usize) {
+        self.observations += observations;
+        match &self.progress {
+            Some(progress) if self.is_to_file => {
+                progress.step(0, &format!("{} observations from {}", self.observations, self.url));
+            }
+            _ => self.progress = None,
+        }
+    }
 }
 
-/// Tells of Ctrl-C or SIGTERM, so that the output and the state file stop in step.
+/// Tells of Ctrl-C, SIGTERM or a console that is being closed, so that the output and the state file stop in step.
 fn stop_signal() -> io::Result<oneshot::Receiver<()>> {
     #[cfg(unix)]
     let (mut interrupt, mut terminate) = {
         use tokio::signal::unix::{SignalKind, signal};
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?)
     };
+    #[cfg(windows)]
+    let (mut interrupt, mut terminate) = (tokio::signal::windows::ctrl_c()?, tokio::signal::windows::ctrl_close()?);
     let (sender, receiver) = oneshot::channel();
     tokio::spawn(async move {
-        #[cfg(unix)]
         tokio::select! {
             _ = interrupt.recv() => {}
             _ = terminate.recv() => {}
-        }
-        #[cfg(not(unix))]
-        if tokio::signal::ctrl_c().await.is_err() {
-            return std::future::pending().await;
         }
         sender.send(()).ok();
         // Nobody is reading the output, so the batch in hand will never be finished.

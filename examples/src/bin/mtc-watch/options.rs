@@ -2,23 +2,21 @@ use std::{env, path::PathBuf, time::Duration};
 
 use clap::{Parser, ValueEnum};
 use mtconnect::ldap::{DeviceEntry, Directory};
-use mtconnect_cli::{Failure, read_file, terminal_text};
-use mtconnect_client::{Client, FollowOptions, Position, Tls};
+use mtconnect_cli::{Failure, Link, Progress, terminal_text};
+use mtconnect_client::{Client, FollowOptions, Position};
+
+const EXAMPLES: &str = "\
+Examples:
+  mtc-watch localhost:5000                                              # a live table
+  mtc-watch localhost:5000 --device Mill --path //Axes                  # only one machine's axes
+  mtc-watch localhost:5000 --from 0 --once > buffer.jsonl               # all that the agent holds
+  mtc-watch localhost:5000 --format csv --state mill.state >> mill.csv  # a log that resumes";
 
 /// Follows an MTConnect agent without loss: a live table, or one record for each observation.
 ///
 /// Gaps, restarts and lost links are reported on standard error.
 #[derive(Parser)]
-#[command(
-    name = "mtc-watch",
-    after_help = "Examples:
-  mtc-watch localhost:5000 --path '//Axes'
-  mtc-watch localhost:5000 --format csv --state mill.state >> mill.csv
-  mtc-watch ldap://localhost/ou=Equipment,dc=example,dc=com --device mill
-
-The password for --user comes from MTC_PASSWORD, a bearer token from MTC_TOKEN, and the password for --bind from
-MTC_LDAP_PASSWORD."
-)]
+#[command(name = "mtc-watch", after_help = EXAMPLES, arg_required_else_help = true)]
 pub struct Options {
     /// The agent, such as http://mill:5000, or a directory in which to find --device, such as ldap://host/dc=plant
     url: String,
@@ -44,40 +42,25 @@ pub struct Options {
     #[arg(long)]
     pub wait: bool,
 
-    /// The least time between two batches
-    #[arg(long, value_name = "MS", default_value_t = 100, help_heading = "Link")]
+    /// The least time between two batches, in milliseconds
+    #[arg(long, value_name = "MS", default_value_t = 100, help_heading = "Streaming")]
     interval: u64,
-    /// How often a silent agent must show that it is there
-    #[arg(long, value_name = "MS", default_value_t = 10_000, help_heading = "Link")]
+    /// How often a silent agent must show that it is there, in milliseconds
+    #[arg(long, value_name = "MS", default_value_t = 10_000, help_heading = "Streaming")]
     heartbeat: u64,
-    /// The longest that a request may take
-    #[arg(long, value_name = "MS", default_value_t = 30_000, help_heading = "Link")]
-    timeout: u64,
     /// Poll, and never ask for a stream
-    #[arg(long, help_heading = "Link")]
+    #[arg(long, help_heading = "Streaming")]
     poll: bool,
 
-    /// Log in as this user
-    #[arg(long, value_name = "NAME", help_heading = "Login and TLS")]
-    user: Option<String>,
-    /// Log in to the directory as this entry
-    #[arg(long, value_name = "DN", help_heading = "Login and TLS")]
-    bind: Option<String>,
+    /// Log in to the directory as this entry, with the password in MTC_LDAP_PASSWORD
+    #[arg(long, value_name = "DN", help_heading = "Directory")]
+    bind_dn: Option<String>,
     /// Require StartTLS of an ldap:// directory
-    #[arg(long, help_heading = "Login and TLS")]
+    #[arg(long, help_heading = "Directory")]
     start_tls: bool,
-    /// Trust this PEM certificate in place of the system's roots
-    #[arg(long, value_name = "FILE", help_heading = "Login and TLS")]
-    ca: Option<PathBuf>,
-    /// Show this PEM client certificate
-    #[arg(long, value_name = "FILE", help_heading = "Login and TLS")]
-    cert: Option<PathBuf>,
-    /// The client certificate's key [default: the certificate's file]
-    #[arg(long, value_name = "FILE", requires = "cert", help_heading = "Login and TLS")]
-    key: Option<PathBuf>,
-    /// Accept any certificate, so that anyone on the way can pose as the agent
-    #[arg(long, conflicts_with = "ca", help_heading = "Login and TLS")]
-    insecure: bool,
+
+    #[command(flatten)]
+    link: Link,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -92,22 +75,8 @@ pub enum Format {
 
 impl Options {
     pub async fn client(&self) -> Result<Client, Failure> {
-        let mut tls = if self.insecure { Tls::new().dangerously_without_verification() } else { Tls::new() };
-        if let Some(ca) = &self.ca {
-            tls = tls.with_ca_pem(read_file(ca)?);
-        }
-        if let Some(cert) = &self.cert {
-            tls = tls.with_identity_pem(read_file(cert)?, read_file(self.key.as_ref().unwrap_or(cert))?);
-        }
-        let url = if self.is_directory() { self.discover(tls.clone()).await? } else { self.url.clone() };
-        let builder = Client::builder(&url).timeout(Duration::from_millis(self.timeout)).tls(tls);
-        let builder = match (&self.user, env::var("MTC_TOKEN")) {
-            (Some(user), _) => builder
-                .basic_login(user, &env::var("MTC_PASSWORD").map_err(|_| "--user needs the password in MTC_PASSWORD")?),
-            (None, Ok(token)) if !token.is_empty() => builder.bearer_login(&token),
-            (None, _) => builder,
-        };
-        Ok(builder.build()?)
+        let url = if self.is_directory() { self.discover().await? } else { self.url.clone() };
+        Ok(self.link.client(&url)?.build()?)
     }
 
     pub fn following(&self, saved: Option<Position>) -> FollowOptions {
@@ -134,13 +103,14 @@ impl Options {
         self.url.starts_with("ldap://") || self.url.starts_with("ldaps://")
     }
 
-    async fn discover(&self, tls: Tls) -> Result<String, Failure> {
-        let mut directory = Directory::new(&self.url)?.with_tls(tls).with_start_tls(self.start_tls);
-        if let Some(dn) = &self.bind {
+    async fn discover(&self) -> Result<String, Failure> {
+        let mut directory = Directory::new(&self.url)?.with_tls(self.link.tls()?).with_start_tls(self.start_tls);
+        if let Some(dn) = &self.bind_dn {
             let password =
-                env::var("MTC_LDAP_PASSWORD").map_err(|_| "--bind needs the password in MTC_LDAP_PASSWORD")?;
+                env::var("MTC_LDAP_PASSWORD").map_err(|_| "--bind-dn needs the password in MTC_LDAP_PASSWORD")?;
             directory = directory.with_login(dn, &password);
         }
+        let _progress = Progress::new(&format!("Searching {directory}"));
         let found = match &self.device {
             Some(device) => directory.find(device).await?,
             None => directory.list().await?,

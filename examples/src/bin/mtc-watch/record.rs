@@ -1,6 +1,6 @@
 //! One record for each observation.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use mtconnect_cli::{Failure, spreadsheet_text, terminal_text};
 use mtconnect_client::{Observation, Value};
@@ -33,7 +33,8 @@ pub struct Records {
 
 impl Records {
     pub fn new(format: Format) -> Self {
-        Self { format, needs_header: format == Format::Csv && !is_appending() }
+        // After `>>`, the file may have its header already.
+        Self { format, needs_header: format == Format::Csv && output_size().unwrap_or(0) == 0 }
     }
 
     /// Prints a batch with one write, and flushes it.
@@ -75,13 +76,14 @@ impl Records {
     }
 }
 
-/// Whether standard output is a file that already has something in it, as after `>>`.
-fn is_appending() -> bool {
+/// The size of standard output, if it is a file.
+pub fn output_size() -> Option<u64> {
     #[cfg(unix)]
     let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
-    handle.and_then(|handle| std::fs::File::from(handle).metadata()).is_ok_and(|file| file.is_file() && file.len() > 0)
+    let metadata = handle.and_then(|handle| std::fs::File::from(handle).metadata()).ok()?;
+    (metadata.is_file() && !io::stdout().is_terminal()).then_some(metadata.len())
 }
 
 /// The names of the fields are the format.

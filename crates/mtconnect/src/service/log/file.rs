@@ -53,7 +53,9 @@ impl RotatingFile {
     }
 
     fn pattern(&self) -> String {
-        self.settings.archive_pattern.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        let pattern = self.settings.archive_pattern.file_name().unwrap_or_default().to_string_lossy();
+        // Windows has no file names with colons.
+        if cfg!(windows) { pattern.replace("%T", "%H-%M-%S").replace(':', "-") } else { pattern.into_owned() }
     }
 
     /// A pattern without `%N` may name an archive that exists, which is then replaced.
@@ -143,6 +145,7 @@ mod tests {
         let expected = ["<4><5>", "<6><7>", "<8><9>", "mine"];
         assert_eq!(rotated("a_%Y-%m-%d_%H-%M-%S_%N.log", 2, 1000), expected);
         assert_eq!(rotated("a_%N.log", 9, 25), expected);
+        assert_eq!(rotated("a_%F_%T_%N.log", 2, 1000), expected);
     }
 
     #[test]

@@ -3,15 +3,15 @@
 use std::{
     fs,
     path::{Path, PathBuf},
-    process::Command,
 };
 
 use mtconnect_agent::Agent;
 use mtconnect_devices::DeviceModel;
-use mtconnect_http::{Options, Server};
+use mtconnect_http::Options;
 use serde_json::{Value, json};
 use tempfile::TempDir;
-use tokio::{net::TcpListener, runtime::Runtime};
+
+use crate::rig::{self, Served};
 
 const SOUND: &str = r#"<Device id="m" name="mill" uuid="mill-1"><DataItems>
   <DataItem id="avail" category="EVENT" type="AVAILABILITY"/>
@@ -20,9 +20,7 @@ const SOUND: &str = r#"<Device id="m" name="mill" uuid="mill-1"><DataItems>
 
 /// The exit status, standard output and standard error.
 fn run(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
-    let output = Command::new(env!("CARGO_BIN_EXE_mtc-check")).args(arguments).current_dir(folder).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    rig::outcome(rig::command("mtc-check").args(arguments).current_dir(folder).output().unwrap())
 }
 
 fn folder() -> TempDir {
@@ -81,11 +79,9 @@ fn a_capture_asks_for_its_devices_and_cannot_control_the_terminal() {
 
 #[test]
 fn a_url_pasted_from_a_browser_tests_the_whole_agent_and_shows_no_password() {
-    let runtime = Runtime::new().unwrap();
-    let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
-    let address = listener.local_addr().unwrap();
     let agent = Agent::builder(DeviceModel::read(SOUND).unwrap().0).build().unwrap();
-    runtime.spawn(Server::new(agent, Options::new()).serve(listener));
+    let served = Served::new(&agent, Options::new());
+    let address = served.address;
 
     let url = format!("http://ann:s3cret@{address}/current?path=//DataItem[@id='x']&format=json");
     let (status, out, err) = run(folder().path(), &[&url]);

@@ -3,7 +3,7 @@
 use std::{
     fs,
     io::{BufRead, BufReader, Read},
-    process::{Child, Command, Stdio},
+    process::{Command, Stdio},
 };
 
 use mtconnect_agent::{Agent, Source, SourceOptions};
@@ -12,8 +12,10 @@ use mtconnect_core::{
     value::{Condition, DataSet},
 };
 use mtconnect_devices::DeviceModel;
-use mtconnect_http::{Login, Options, Rights, Server};
+use mtconnect_http::{Login, Options, Rights};
 use serde_json::{Value, json};
+
+use crate::rig::{self, Process, Served};
 
 const DEVICES: &str = r#"<MTConnectDevices><Devices><Device id="m" name="mill" uuid="m-01"><DataItems>
 <DataItem id="x" name="Xact" type="POSITION" subType="ACTUAL" units="MILLIMETER" category="SAMPLE"/>
@@ -28,7 +30,7 @@ struct Mill {
     agent: Agent,
     source: Source,
     url: String,
-    _runtime: tokio::runtime::Runtime,
+    _served: Served,
 }
 
 impl Mill {
@@ -37,12 +39,14 @@ impl Mill {
     }
 
     fn serving(options: Options) -> Self {
-        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
         let agent = Agent::builder(DeviceModel::read(DEVICES).unwrap().0).with_buffer_size(64).build().unwrap();
-        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
-        let url = format!("http://{}", listener.local_addr().unwrap());
-        runtime.spawn(Server::new(agent.clone(), options).serve(listener));
-        Self { source: agent.source(SourceOptions::new()), agent, url, _runtime: runtime }
+        let served = Served::new(&agent, options);
+        Self {
+            source: agent.source(SourceOptions::new()),
+            agent,
+            url: format!("http://{}", served.address),
+            _served: served,
+        }
     }
 
     fn set(&self, id: &str, reading: impl Into<Reading>) {
@@ -50,8 +54,8 @@ impl Mill {
     }
 
     fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-watch"));
-        command.arg(&self.url).args(arguments).env_remove("MTC_TOKEN").stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut command = rig::command("mtc-watch");
+        command.arg(&self.url).args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
@@ -61,15 +65,6 @@ impl Mill {
         let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(output.status.success(), "{errors}");
         (out, errors)
-    }
-}
-
-/// Ends the command even if the test fails.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).ok();
     }
 }
 
@@ -90,7 +85,7 @@ fn failure(command: &mut Command) -> String {
 #[test]
 fn each_change_is_printed_as_it_happens_and_a_closed_pipe_ends_it_quietly() {
     let mill = Mill::start();
-    let mut running = Running(mill.command(&["--path", POSITION, "--interval", "0"]).spawn().unwrap());
+    let mut running = Process(mill.command(&["--path", POSITION, "--interval", "0"]).spawn().unwrap());
     let mut lines = BufReader::new(running.0.stdout.take().unwrap()).lines();
     assert_eq!(values(&lines.next().unwrap().unwrap()), ["UNAVAILABLE"]);
     for position in [1.5, -2.0] {
@@ -168,11 +163,11 @@ fn a_signal_stops_the_output_and_the_state_in_step() {
     let (mill, folder) = (Mill::start(), tempfile::tempdir().unwrap());
     let state = folder.path().join("mill.state");
     let arguments = ["--path", POSITION, "--state", state.to_str().unwrap()];
-    let mut running = Running(mill.command(&arguments).spawn().unwrap());
+    let mut running = Process(mill.command(&arguments).spawn().unwrap());
     let (mut stdout, mut out) = (BufReader::new(running.0.stdout.take().unwrap()), String::new());
     stdout.read_line(&mut out).unwrap();
     (0..20).for_each(|step| mill.set("x", f64::from(step)));
-    assert!(Command::new("sh").args(["-c", &format!("kill {}", running.0.id())]).status().unwrap().success());
+    running.signal("TERM");
     stdout.read_to_string(&mut out).unwrap();
     assert!(running.0.wait().unwrap().success());
     out += &mill.once(&arguments).0;
@@ -231,8 +226,8 @@ fn a_mistake_stops_it_with_the_cause() {
 fn an_agent_that_does_not_answer_is_an_error_unless_it_is_waited_for() {
     let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let mill = Mill { url: silent.local_addr().unwrap().to_string(), ..Mill::start() };
-    assert!(failure(&mut mill.command(&["--timeout", "50"])).contains("use --wait"));
-    let mut running = Running(mill.command(&["--timeout", "50", "--wait"]).spawn().unwrap());
+    assert!(failure(&mut mill.command(&["--timeout", "0.05"])).contains("use --wait"));
+    let mut running = Process(mill.command(&["--timeout", "0.05", "--wait"]).spawn().unwrap());
     let notice = BufReader::new(running.0.stderr.take().unwrap()).lines().next().unwrap().unwrap();
     assert!(notice.ends_with("trying again"), "{notice}");
 }

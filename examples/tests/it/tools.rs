@@ -5,11 +5,13 @@ use std::{
     io::{BufRead, BufReader, Write},
     net::TcpListener,
     path::Path,
-    process::{Command, Stdio},
+    process::Stdio,
     thread,
 };
 
 use mtconnect_cutting_tool::Rule;
+
+use crate::rig;
 
 const TOOLS: &str = r#"<MTConnectAssets xmlns="urn:mtconnect.org:MTConnectAssets:1.8" xmlns:v="urn:example.com:Tools:1">
 <Header creationTime="2030-01-02T03:04:05Z" sender="crib" instanceId="1" version="1.8" assetBufferSize="9" assetCount="4"/>
@@ -56,13 +58,12 @@ impl Outcome {
 }
 
 fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Outcome {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-tools"));
+    let mut command = rig::command("mtc-tools");
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome { code: output.status.code().unwrap(), out: text(output.stdout), errors: text(output.stderr) }
+    let (code, out, errors) = rig::outcome(child.wait_with_output().unwrap());
+    Outcome { code, out, errors }
 }
 
 #[test]

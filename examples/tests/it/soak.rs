@@ -1,9 +1,6 @@
 //! `mtc-agent` with storage, adapters that flap and clients that come and go, watched through `/proc`.
 //!
 //! `MTCONNECT_SOAK_SECONDS` sets how long.
-#![cfg(target_os = "linux")]
-
-mod stored;
 
 use std::{
     fs,
@@ -15,7 +12,11 @@ use std::{
 
 use fastrand::Rng;
 use mtconnect_client::{Query, blocking::Client};
-use stored::{BUFFER_SIZE, PATIENCE, Plant, Process, lines, setting, wait_for};
+
+use crate::{
+    rig::{PATIENCE, Process, wait_for},
+    stored::{BUFFER_SIZE, Plant, lines, setting},
+};
 
 const MILLS: usize = 2;
 const CLIENTS: u64 = 3;

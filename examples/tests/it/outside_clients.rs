@@ -7,16 +7,17 @@ use std::{
     io::{BufRead, BufReader, Write},
     net::{TcpListener, TcpStream},
     path::Path,
-    process::{Child, Command, Output, Stdio},
+    process::{Command, Output, Stdio},
     sync::mpsc::{self, Receiver},
     thread,
-    time::{Duration, Instant},
+    time::Instant,
 };
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-const PATIENCE: Duration = Duration::from_secs(30);
+use crate::rig::{self, PATIENCE, Process, wait_for};
+
 const TLS: &str = "TlsCertificateChain = agent.pem\nTlsPrivateKey = agent.key\n";
 
 const DEVICES: &str = r#"<MTConnectDevices xmlns="urn:mtconnect.org:MTConnectDevices:2.7"><Devices>
@@ -27,31 +28,9 @@ const DEVICES: &str = r#"<MTConnectDevices xmlns="urn:mtconnect.org:MTConnectDev
 </DataItems></Device></Devices></MTConnectDevices>"#;
 
 #[track_caller]
-fn eventually<T>(mut condition: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    while start.elapsed() < PATIENCE {
-        if let Some(found) = condition() {
-            return found;
-        }
-        thread::sleep(Duration::from_millis(10));
-    }
-    panic!("the condition was never met");
-}
-
-#[track_caller]
 fn stdout(output: Output) -> String {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
-}
-
-/// A process that ends with its test.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
 }
 
 /// An agent in a folder of its own, and the test's end of its adapter.
@@ -73,18 +52,9 @@ impl Agent {
         let path = |name| folder.path().join(name);
         fs::write(path("agent.cfg"), format!("ServerIp = 127.0.0.1\nPort = 0\n{settings}\n{adapter}\n")).unwrap();
         fs::write(path("Devices.xml"), DEVICES).unwrap();
-        let log = fs::File::create(path("console")).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-agent"));
-        command.arg("debug").current_dir(&folder).stdout(log.try_clone().unwrap()).stderr(log);
-        let mut process = Process(command.spawn().unwrap());
-        let port = eventually(|| {
-            let log = fs::read_to_string(path("console")).unwrap();
-            assert_eq!(process.0.try_wait().unwrap(), None, "{log}");
-            let rest = log.split_once(" on 127.0.0.1:")?.1;
-            Some(rest[..rest.find(|each: char| !each.is_ascii_digit())?].to_owned())
-        });
-        listener.set_nonblocking(true).unwrap();
-        let adapter = eventually(|| listener.accept().ok()).0;
+        let mut process =
+            Process::logging(rig::command("mtc-agent").arg("debug").current_dir(&folder), &path("console"));
+        let (port, adapter) = (process.address(&path("console")).port().to_string(), rig::accept(&listener));
         Self { _process: process, folder, adapter, port }
     }
 
@@ -118,7 +88,7 @@ impl Agent {
     }
 
     fn mtc_check(&self, login: &str, options: &[&str]) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-check"));
+        let mut command = rig::command("mtc-check");
         command.arg(format!("https://{login}127.0.0.1:{}", self.port)).args(["--ca-cert", "ca.pem"]).args(options);
         command.current_dir(&self.folder).output().unwrap()
     }
@@ -146,7 +116,7 @@ fn pymtconnect_reads_both_versions_of_json() {
         let agent = Agent::start(&format!("JsonVersion = {version}\nBufferSize = 10"));
         agent.feed("avail|AVAILABLE|program|O17");
         agent.feed("system|FAULT|E7|||TOO HOT");
-        eventually(|| agent.curl("http", "/current", &[]).unwrap().1.contains("TOO HOT").then_some(()));
+        wait_for("the alarm", || agent.curl("http", "/current", &[]).unwrap().1.contains("TOO HOT").then_some(()));
 
         let read: Value = serde_json::from_str(&stdout(agent.python("read_json.py").output().unwrap())).unwrap();
         let find = |list: &Value, key: &str, value: &str| {
@@ -225,7 +195,7 @@ fn converse(agent: &Agent, mut socket: Socket) {
     assert!(later.iter().all(|message| message.contains(r#"requestId="second""#)), "{later:?}");
 
     drop(socket.process.0.stdin.take());
-    assert!(eventually(|| socket.process.0.try_wait().unwrap()).success(), "the close was not clean");
+    assert!(socket.process.exit().success(), "the close was not clean");
 }
 
 #[test]

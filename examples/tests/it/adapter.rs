@@ -4,8 +4,7 @@ use std::{
     fs,
     io::{BufRead, BufReader, Lines, Read, Write},
     net::{TcpListener, TcpStream},
-    process::{Child, ChildStdout, Command, Output, Stdio},
-    time::Duration,
+    process::{ChildStdout, Command, Output, Stdio},
 };
 
 use mtconnect_agent::{Agent, AssetQuery, Query, SourceOptions, shdr};
@@ -13,18 +12,20 @@ use mtconnect_core::Timestamp;
 use mtconnect_devices::DeviceModel;
 use tempfile::NamedTempFile;
 
+use crate::rig::{self, PATIENCE, Process};
+
 const CAPTURE: &str = "2001-02-03T04:05:06Z|block|Tür\n2001-02-04T04:05:06Z|x|2\n";
 
 struct Running {
-    child: Child,
+    _process: Process,
     announcements: Lines<BufReader<ChildStdout>>,
 }
 
 impl Running {
     fn start(arguments: &[&str]) -> Self {
-        let mut command = adapter(arguments);
-        let mut child = command.args(["--port", "0"]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        Self { announcements: BufReader::new(child.stdout.take().unwrap()).lines(), child }
+        let mut process =
+            Process::start(adapter(arguments).args(["--port", "0"]).stdout(Stdio::piped()).stderr(Stdio::null()));
+        Self { announcements: BufReader::new(process.0.stdout.take().unwrap()).lines(), _process: process }
     }
 
     /// Connects to the next address that it announces.
@@ -33,20 +34,13 @@ impl Running {
         let address = line.rsplit(' ').next().unwrap();
         assert!(address.starts_with("127.0.0.1:"), "{line}");
         let stream = TcpStream::connect(address).unwrap();
-        stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
         stream
     }
 }
 
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
-    }
-}
-
 fn adapter(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-adapter"));
+    let mut command = rig::command("mtc-adapter");
     command.args(arguments);
     command
 }

@@ -4,14 +4,12 @@ use std::{
     fs,
     net::{SocketAddr, TcpListener, TcpStream},
     path::PathBuf,
-    process::{Child, Command, Stdio},
-    thread,
-    time::{Duration, Instant},
 };
 
 use tempfile::TempDir;
 
-pub const PATIENCE: Duration = Duration::from_secs(60);
+use crate::rig::{self, Process};
+
 pub const BUFFER_SIZE: u64 = 2048;
 pub const MAX_ASSETS: usize = 16;
 
@@ -58,37 +56,18 @@ impl Plant {
     pub fn spawn(&self) -> Process {
         // Those that earlier agents left waiting.
         self.adapters.iter().for_each(|adapter| while adapter.accept().is_ok() {});
-        let output = fs::File::create(self.path("output")).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-agent"));
-        command.arg("run").current_dir(&self.folder).stdin(Stdio::null());
-        Process(command.stdout(output.try_clone().unwrap()).stderr(output).spawn().unwrap())
+        Process::logging(rig::command("mtc-agent").arg("run").current_dir(&self.folder), &self.path("output"))
     }
 
     /// An agent that serves, and its address.
     pub fn start(&self) -> (Process, SocketAddr) {
         let mut process = self.spawn();
-        let port = wait_for("the agent to start", || {
-            let (exit, output) = (process.0.try_wait().unwrap(), fs::read_to_string(self.path("output")).unwrap());
-            assert_eq!(exit, None, "{output}");
-            output.split_once(" on 127.0.0.1:")?.1.split_once('\n')?.0.parse().ok()
-        });
-        (process, SocketAddr::from(([127, 0, 0, 1], port)))
+        let address = process.address(&self.path("output"));
+        (process, address)
     }
 
     pub fn accept(&self, mill: usize) -> TcpStream {
-        let (socket, _) = wait_for("the agent to dial", || self.adapters[mill].accept().ok());
-        socket.set_nonblocking(false).and_then(|()| socket.set_nodelay(true)).unwrap();
-        socket
-    }
-}
-
-/// Dropping it kills the agent without warning.
-pub struct Process(pub Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
+        rig::accept(&self.adapters[mill])
     }
 }
 
@@ -106,15 +85,4 @@ pub fn lines(number: u64) -> String {
 /// A number from the environment.
 pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect(name))
-}
-
-pub fn wait_for<T>(what: &str, mut condition: impl FnMut() -> Option<T>) -> T {
-    let began = Instant::now();
-    while began.elapsed() < PATIENCE {
-        if let Some(found) = condition() {
-            return found;
-        }
-        thread::sleep(Duration::from_millis(2));
-    }
-    panic!("waited in vain for {what}");
 }

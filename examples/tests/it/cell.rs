@@ -1,9 +1,11 @@
 //! `mtc-cell`, as its user runs it.
 
-use std::process::{Command, Output};
+use std::process::Output;
+
+use crate::rig;
 
 fn mtc_cell(arguments: &[&str]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_mtc-cell")).args(arguments).output().unwrap()
+    rig::command("mtc-cell").args(arguments).output().unwrap()
 }
 
 /// Makes three parts, and gives each line as `machine text`.

@@ -1,19 +1,17 @@
 //! `mtc-agent` as a plant runs it: a process in a folder, with an adapter and a client on loopback.
-#![cfg(unix)]
 
 use std::{
     fs,
     io::{BufRead, BufReader, Read, Write},
     net::{TcpListener, TcpStream},
     path::PathBuf,
-    process::{Child, Command, ExitStatus, Stdio},
+    process::{ExitStatus, Stdio},
     thread,
-    time::{Duration, Instant},
 };
 
 use tempfile::TempDir;
 
-const PATIENCE: Duration = Duration::from_secs(30);
+use crate::rig::{self, PATIENCE, Process, wait_for};
 
 /// A mill with a program, and further data items on line 4.
 fn devices(version: &str, more: &str) -> String {
@@ -28,18 +26,6 @@ fn devices(version: &str, more: &str) -> String {
 
 const BLOCK: &str = r#"<DataItem id="block" type="BLOCK" category="EVENT"/>"#;
 
-#[track_caller]
-fn wait_for<T>(what: &str, mut condition: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + PATIENCE;
-    loop {
-        match condition() {
-            Some(found) => return found,
-            None => assert!(Instant::now() < deadline, "waited in vain for {what}"),
-        }
-        thread::sleep(Duration::from_millis(10));
-    }
-}
-
 fn between<'a>(text: &'a str, before: &str, after: &str) -> Option<&'a str> {
     Some(text.split_once(before)?.1.split_once(after)?.0)
 }
@@ -47,7 +33,7 @@ fn between<'a>(text: &'a str, before: &str, after: &str) -> Option<&'a str> {
 struct Plant {
     folder: TempDir,
     adapter: TcpListener,
-    process: Option<Child>,
+    process: Option<Process>,
     address: String,
 }
 
@@ -94,15 +80,15 @@ impl Plant {
 
     fn spawn(&mut self, arguments: &[&str]) {
         let file = |name| fs::File::create(self.path(name)).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mtc-agent"));
+        let mut command = rig::command("mtc-agent");
         command.args(arguments).current_dir(&self.folder).stdin(Stdio::null()).stdout(file("out")).stderr(file("err"));
-        self.process = Some(command.spawn().unwrap());
+        self.process = Some(Process::start(&mut command));
     }
 
     fn start(mut self, arguments: &[&str]) -> Self {
         self.spawn(arguments);
         self.address = wait_for("the agent to start", || {
-            assert_eq!(self.process.as_mut().unwrap().try_wait().unwrap(), None, "{}", self.read("err"));
+            assert_eq!(self.process.as_mut().unwrap().0.try_wait().unwrap(), None, "{}", self.read("err"));
             between(&(self.read("err") + &self.read("out")), " on 127.0.0.1:", "\n")
                 .map(|port| format!("127.0.0.1:{port}"))
         });
@@ -117,16 +103,16 @@ impl Plant {
     }
 
     fn exit(&mut self) -> ExitStatus {
-        wait_for("the agent to exit", || self.process.as_mut().unwrap().try_wait().unwrap())
+        self.process.as_mut().unwrap().exit()
     }
 
+    #[cfg(unix)]
     fn signal(&self, name: &str) {
-        let kill = format!("kill -s {name} {}", self.process.as_ref().unwrap().id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        self.process.as_ref().unwrap().signal(name);
     }
 
     fn accept(&self) -> TcpStream {
-        wait_for("the agent to dial", || self.adapter.accept().ok()).0
+        rig::accept(&self.adapter)
     }
 
     fn send(&self, request: &str, headers: &str) -> TcpStream {
@@ -161,6 +147,7 @@ impl Plant {
         between(&self.shows("/current", "<Header"), &format!(" {attribute}=\""), "\"").unwrap().to_owned()
     }
 
+    #[cfg(unix)]
     fn agent_uuid(&self) -> String {
         between(between(&self.get("/probe"), "<Agent ", ">").unwrap(), "uuid=\"", "\"").unwrap().to_owned()
     }
@@ -168,10 +155,7 @@ impl Plant {
 
 impl Drop for Plant {
     fn drop(&mut self) {
-        if let Some(process) = &mut self.process {
-            _ = process.kill();
-            _ = process.wait();
-        }
+        self.process = None;
         if thread::panicking() {
             eprintln!("{}{}", self.read("err"), self.read("agent.log"));
         }
@@ -214,6 +198,7 @@ fn the_demo_serves_changing_values_at_the_urls_that_it_prints() {
 }
 
 #[test]
+#[cfg(unix)]
 fn sigterm_and_ctrl_c_end_streams_and_exit_cleanly() {
     for signal in ["TERM", "INT"] {
         let mut plant = Plant::running("");
@@ -349,6 +334,7 @@ fn adapters_can_share_an_address_hide_it_and_replace_a_uuid() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_changed_device_file_keeps_the_buffer_and_the_adapter_and_a_broken_one_changes_nothing() {
     let plant = Plant::running("");
     let (mut adapter, instance) = (plant.accept(), plant.header("instanceId"));
@@ -369,6 +355,7 @@ fn a_changed_device_file_keeps_the_buffer_and_the_adapter_and_a_broken_one_chang
 }
 
 #[test]
+#[cfg(unix)]
 fn a_changed_configuration_restarts_the_agent_but_a_comment_or_a_fault_does_not() {
     let plant = Plant::running("");
     let (instance, uuid) = (plant.header("instanceId"), plant.agent_uuid());
@@ -404,12 +391,14 @@ fn monitoring_takes_a_device_file_of_another_version_by_a_restart() {
 }
 
 /// Sends a saw's model, as an adapter does each time that it connects.
+#[cfg(unix)]
 fn announce_saw(adapter: &mut TcpStream) {
     let saw = r#"<Device id="s" name="saw" uuid="saw-1"><DataItems><DataItem id="cut" type="PROGRAM" category="EVENT"/></DataItems></Device>"#;
     writeln!(adapter, "* deviceModel: --multiline--X\n{saw}\n--multiline--X").unwrap();
 }
 
 #[test]
+#[cfg(unix)]
 fn a_model_from_an_adapter_is_written_to_the_device_file_with_a_backup() {
     let mut plant = Plant::running("EnableSourceDeviceModels = yes\nVersionDeviceXml = yes");
     let mut adapter = plant.accept();
@@ -427,6 +416,7 @@ fn a_model_from_an_adapter_is_written_to_the_device_file_with_a_backup() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_agent_that_is_sent_models_starts_with_no_device_and_keeps_them_through_a_reload() {
     let plant = Plant::new("EnableSourceDeviceModels = yes\nSchemaVersion = 2.0");
     plant.write("Devices.xml", "<MTConnectDevices><Devices/></MTConnectDevices>");

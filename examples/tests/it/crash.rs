@@ -2,8 +2,6 @@
 //!
 //! `MTCONNECT_CRASH_ROUNDS` sets the rounds, and `MTCONNECT_CRASH_SEED` the moments.
 
-mod stored;
-
 use std::{
     collections::BTreeMap,
     fs,
@@ -18,7 +16,11 @@ use mtconnect_client::{
     AssetQuery, Event, FollowOptions, Observation, Position, Query,
     blocking::{Client, Follower},
 };
-use stored::{BUFFER_SIZE, MAX_ASSETS, PATIENCE, Plant, lines, setting};
+
+use crate::{
+    rig::PATIENCE,
+    stored::{BUFFER_SIZE, MAX_ASSETS, Plant, lines, setting},
+};
 
 /// Half a buffer, so that the client cannot fall out of it.
 const WRITES_IN_A_ROUND: u64 = 80;
@@ -135,7 +137,7 @@ fn a_second_agent_on_the_folder_and_a_damaged_store_are_refused_with_advice() {
     let plant = Plant::new(1);
     let refusal = || {
         let mut refused = plant.spawn();
-        assert_eq!(stored::wait_for("the agent to exit", || refused.0.try_wait().unwrap()).code(), Some(1));
+        assert_eq!(refused.exit().code(), Some(1));
         fs::read_to_string(plant.path("output")).unwrap()
     };
     let first = plant.start();
@@ -153,13 +155,12 @@ fn a_changed_setting_restarts_the_agent_on_the_same_store() {
     let client = Client::new(&format!("http://{address}")).unwrap();
     let mut adapter = plant.accept(0);
     adapter.write_all(lines(5).as_bytes()).unwrap();
-    let before = stored::wait_for("the asset", || client.assets_by_id(["5"]).ok());
+    let before = crate::rig::wait_for("the asset", || client.assets_by_id(["5"]).ok());
 
     let settings = fs::read_to_string(plant.path("agent.cfg")).unwrap();
     fs::write(plant.path("agent.cfg"), settings.replace("MaxAssets = 16", "MaxAssets = 99")).unwrap();
-    let reload = format!("kill -s HUP {}", agent.0.id());
-    assert!(std::process::Command::new("sh").args(["-c", &reload]).status().unwrap().success());
-    let after = stored::wait_for("the restart", || {
+    agent.signal("HUP");
+    let after = crate::rig::wait_for("the restart", || {
         client.assets(AssetQuery::new()).ok().filter(|assets| assets.header().asset_buffer_size() == 99)
     });
     assert_eq!((after.header().instance_id(), after.assets()), (before.header().instance_id(), before.assets()));

@@ -1,0 +1,18 @@
+//! The six commands, run as their users run them.
+
+mod adapter;
+mod agent;
+mod cell;
+mod check;
+mod crash;
+
+mod lossless;
+mod outside_clients;
+mod rig;
+#[cfg(target_os = "linux")]
+mod soak;
+mod stored;
+#[cfg(target_os = "linux")]
+mod systemd;
+mod tools;
+mod watch;
