@@ -40,7 +40,7 @@ impl Agent {
         sources: Vec<(SourceOptions, Option<usize>)>,
         committer: Option<Committer>,
     ) -> io::Result<Self> {
-        let sources = sources.into_iter().map(|(options, adapter)| Origin::new(&shared, options, adapter)).collect();
+        let sources = sources.into_iter().map(|(options, adapter)| Origin::listed(&shared, options, adapter)).collect();
         let running = Running { shared, sources, threads: Mutex::default() };
         if matches!(running.shared.settings.clock, crate::clock::Clock::System(_)) {
             running.spawn("mtconnect-timer", Shared::keep_time)?;
@@ -132,7 +132,7 @@ impl Agent {
     /// A new source. One that is [an adapter](SourceOptions::with_adapter) is added to the Agent device for good.
     pub fn source(&self, options: SourceOptions) -> Source {
         let adapter = self.shared().list_adapter(&options);
-        Source::new(self.clone(), Origin::new(self.shared(), options, adapter))
+        Source::new(self.clone(), Origin::listed(self.shared(), options, adapter))
     }
 
     /// Puts a step of your own in the way of every source's values, after the transforms added before it.

@@ -2,7 +2,7 @@ use std::{sync::atomic::Ordering, time::Duration};
 
 use mtconnect_core::Text;
 
-use crate::{Agent, storage::Health};
+use crate::{Agent, DeviceRef, storage::Health};
 
 /// How an agent is doing, for monitoring.
 #[derive(Clone, Debug)]
@@ -34,6 +34,25 @@ impl Agent {
             health,
             adapters,
         }
+    }
+
+    /// Each adapter, with the machines that it is set to feed or has written to.
+    #[doc(hidden)]
+    pub fn adapter_devices(&self) -> Vec<(AdapterStatistics, Vec<DeviceRef>)> {
+        let model = self.shared().model.read().clone();
+        let ingest = self.shared().ingest.lock();
+        let adapters: Vec<_> = ingest.adapters.iter().map(|it| (it.statistics.clone(), it.origin.clone())).collect();
+        drop(ingest);
+        if adapters.is_empty() {
+            return Vec::new();
+        }
+        // One lock for each machine, so that a large plant's adapters never wait long.
+        let writers: Vec<_> = model.machines().iter().map(|it| self.shared().ingest.lock().writers(it)).collect();
+        let described = adapters.into_iter().map(|(statistics, origin)| {
+            let machines = origin.iter().flat_map(|origin| origin.machines(&model, &writers));
+            (statistics, machines.map(DeviceRef::new).collect())
+        });
+        described.collect()
     }
 }
 

@@ -39,9 +39,11 @@
 //! |---|---|
 //! | `axum` | `Server::into_router` |
 //! | `tls` | `Tls`: HTTPS on the same port as HTTP |
+//! | `web-view` | A live page for a browser that opens the root; `Options::with_web_view` turns it off |
 //! | `websocket` | Requests and streams over WebSocket |
 //! | `write` | PUT, POST and DELETE, which [`Options`] must still allow |
 
+mod adapters;
 mod ask;
 mod connection;
 mod files;
@@ -66,6 +68,8 @@ mod stream;
 mod stylesheet;
 #[cfg(feature = "tls")]
 mod tls;
+#[cfg(feature = "web-view")]
+mod web;
 #[cfg(feature = "websocket")]
 mod websocket;
 mod wire;

@@ -65,6 +65,12 @@ pub(crate) fn prefers_html(headers: &HeaderMap) -> bool {
     html.0 > 0 && html > rank(headers, header::ACCEPT, |range| ends_with(range, "json") || ends_with(range, "/xml"))
 }
 
+/// Like [`prefers_html`], but not for Java's `HttpURLConnection`, which by default asks for HTML and then GIF.
+#[cfg(feature = "web-view")]
+pub(crate) fn is_browser(headers: &HeaderMap) -> bool {
+    prefers_html(headers) && !items(headers, header::ACCEPT).take(2).eq(["text/html", "image/gif"])
+}
+
 pub(crate) fn accepts_gzip(headers: &HeaderMap) -> bool {
     let is_gzip = |coding: &str| coding.eq_ignore_ascii_case("gzip") || coding.eq_ignore_ascii_case("x-gzip");
     rank(headers, header::ACCEPT_ENCODING, is_gzip).0 > 0

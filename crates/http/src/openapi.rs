@@ -78,6 +78,12 @@ const OPERATIONS: &[Operation] = &[
     },
     Operation { paths: &["/asset/{ids}", "/assets/{ids}"], summary: "The assets with these ids", ..READ },
     Operation {
+        paths: &["/-/adapters"],
+        summary: "Each adapter, whether it is connected, and the devices that it feeds",
+        plain_answer: Some("application/json"),
+        ..READ
+    },
+    Operation {
         method: "put",
         paths: &["/{device}"],
         summary: "Records observations: each field's name is a data item's id or name",

@@ -26,6 +26,8 @@ pub struct Options {
     pub(crate) tls: Option<crate::Tls>,
     pub(crate) logins: Logins,
     pub(crate) limits: Limits,
+    #[cfg(feature = "web-view")]
+    pub(crate) without_web_view: bool,
     routes: Vec<ExtraRoute>,
 }
 
@@ -115,6 +117,13 @@ impl Options {
     pub fn with_min_compress_size(mut self, bytes: usize) -> Self {
         self.files.min_compress_size = bytes as u64;
         self
+    }
+
+    /// Whether a browser that opens the root gets the web view, as by default, or a probe like any other client.
+    #[cfg(feature = "web-view")]
+    #[must_use]
+    pub fn with_web_view(self, web_view: bool) -> Self {
+        Self { without_web_view: !web_view, ..self }
     }
 
     /// Speaks TLS on the same port as plain HTTP.

@@ -12,6 +12,8 @@ pub(crate) enum Route<'a> {
     Home,
     /// `/swagger`
     Description,
+    /// `/-/adapters`
+    Adapters,
     /// `/{device}`, if there is such a device.
     Device(Cow<'a, str>),
     /// `[/{device}]/{verb}`
@@ -30,6 +32,7 @@ impl<'a> Route<'a> {
         match (segments.next(), segments.next(), segments.next()) {
             (None, ..) if first == "swagger" => Self::Description,
             (None, ..) => Verb::named(first).map_or_else(|| Self::Device(decode(first)), |verb| Self::Verb(None, verb)),
+            (Some("adapters"), None, _) if first == "-" => Self::Adapters,
             (Some(ids), None, _) if is_assets(first) => Self::Assets(None, ids),
             (Some(verb), None, _) => {
                 Verb::named(verb).map_or(Self::Other, |verb| Self::Verb(Some(decode(first)), verb))

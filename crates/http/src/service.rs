@@ -11,7 +11,7 @@ use mtconnect_core::{DocumentKind, ErrorCode, Text};
 use parking_lot::Mutex;
 
 use crate::{
-    Options, Rights, Statistics,
+    Options, Rights, Statistics, adapters,
     ask::{self, Answer, Ask},
     files,
     negotiate::{self, Style},
@@ -175,6 +175,10 @@ impl Exchange<'_> {
         if let Some(page) = self.service.options.page(path) {
             return Ok(response::with_body(page.status, Some(page.media_type), Body::Whole(page.body.into())));
         }
+        #[cfg(feature = "web-view")]
+        if let Some(file) = crate::web::file(self) {
+            return Ok(file);
+        }
         let route = Route::new(path);
         let unmatched = match &route {
             Route::Device(device) | Route::Verb(Some(device), _) | Route::Assets(Some(device), _) => {
@@ -188,6 +192,7 @@ impl Exchange<'_> {
         let ask = match route {
             Route::Home => return self.home(reader).await,
             Route::Description => return Ok(openapi::response(self, reader)),
+            Route::Adapters => return Ok(adapters::response(agent)),
             Route::Device(device) if !unmatched => Ask::new(Verb::Probe, Some(&device), reader),
             Route::Verb(device, verb) => Ask::new(verb, device.as_deref(), reader),
             Route::Assets(_, ids) => Ask::assets_by_id(ask::asset_ids(agent, ids)?, reader),
@@ -196,8 +201,12 @@ impl Exchange<'_> {
         self.respond(ask).await
     }
 
-    /// `/` is a probe.
+    /// `/` is a probe, or a page for a browser.
     async fn home(&self, reader: &mut Reader<'_>) -> Result<Response, Refusal> {
+        #[cfg(feature = "web-view")]
+        if crate::web::is_wanted(self, reader) {
+            return Box::pin(crate::web::page(self)).await;
+        }
         self.respond(Ask::new(Verb::Probe, None, reader)).await
     }
 

@@ -1,19 +1,25 @@
 //! What the Agent device says about each adapter.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
+use foldhash::HashSet;
 use mtconnect_core::{Reading, Timestamp};
 use mtconnect_streams::DataItemKey;
 
 use super::Ingest;
-use crate::{AdapterStatistics, model::Listing};
+use crate::{
+    AdapterStatistics,
+    model::{Listing, Served},
+    source::Origin,
+};
 
 /// The time over which update rates are averaged.
 const RATE_PERIOD: Duration = Duration::from_secs(10);
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Adapter {
     pub statistics: AdapterStatistics,
+    pub origin: Option<Arc<Origin>>,
     /// The position of its first data item in the Agent device, once that lists it.
     position: Option<usize>,
     /// Its count of observations when rates were last recorded, and its asset changes since.
@@ -49,6 +55,12 @@ impl Ingest {
 
     pub fn set_adapter_item(&mut self, adapter: usize, kind: &str, now: Timestamp, reading: impl Into<Reading>) {
         self.set(self.adapter_item(adapter, kind), now, reading);
+    }
+
+    /// The sources that were the last to write any of a device's data items.
+    pub fn writers(&self, served: &Served) -> HashSet<u64> {
+        let writers = served.catalog.keys().iter().filter_map(|key| Some(self.item(*key)?.writer));
+        writers.filter(|writer| *writer != 0).collect()
     }
 
     pub(super) fn rates_due(&self) -> Option<Duration> {

@@ -11,6 +11,8 @@ mod requests;
 mod streams;
 #[cfg(feature = "tls")]
 mod tls;
+#[cfg(feature = "web-view")]
+mod web;
 #[cfg(feature = "websocket")]
 mod websocket;
 #[cfg(feature = "write")]

@@ -17,6 +17,7 @@ pub(crate) struct HttpSettings {
     pub port: u16,
     pub json_version: JsonVersion,
     pub pretty: bool,
+    pub web_view: bool,
     pub allow_put: bool,
     /// Host names or addresses.
     pub allow_put_from: Vec<(String, Place)>,
@@ -44,6 +45,7 @@ impl HttpSettings {
             port: top.number("Port", 0..=u16::MAX).unwrap_or(5000),
             json_version: if top.number("JsonVersion", 1..=2) == Some(1) { JsonVersion::V1 } else { JsonVersion::V2 },
             pretty: top.flag("Pretty", false),
+            web_view: top.flag("WebView", true),
             allow_put: top.flag("AllowPut", false),
             allow_put_from: top.list("AllowPutFrom").iter().map(|host| (host.text(), host.place())).collect(),
             allowed_origins: top.list("AllowedOrigins").into_iter().map(Setting::text).collect(),

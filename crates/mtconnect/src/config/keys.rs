@@ -124,7 +124,7 @@ pub(super) const KEYS: &[Keys] = &[
     // HTTP
     works(Scope::TOP, &[
         "Port", "ServerIp", "JsonVersion", "Pretty", "AllowPut", "AllowPutFrom", "MinCompressFileSize", "Files",
-        "Directories", "MimeTypes", "HttpHeaders", "AllowedOrigins", "Logins", "AnonymousRights",
+        "Directories", "MimeTypes", "HttpHeaders", "AllowedOrigins", "Logins", "AnonymousRights", "WebView",
         "TlsCertificateChain", "TlsPrivateKey", "TlsOnly", "TlsVerifyClientCertificate", "TlsClientCAs",
         "DevicesNamespaces", "StreamsNamespaces", "AssetsNamespaces", "ErrorNamespaces",
         "DevicesStyle", "StreamsStyle", "AssetsStyle", "ErrorStyle",

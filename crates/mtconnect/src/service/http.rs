@@ -18,6 +18,7 @@ pub(super) fn options(config: &Config) -> Result<Options, ServiceError> {
     let mut options = Options::new()
         .with_pretty(http.pretty)
         .with_json_version(http.json_version)
+        .with_web_view(http.web_view)
         .with_allow_put(http.allow_put)
         .with_put_source(adapter::source(&all.ingest))
         .with_min_compress_size(http.min_compress_size)

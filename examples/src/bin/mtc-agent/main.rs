@@ -135,6 +135,7 @@ fn print_urls(agent: &Agent, mut address: SocketAddr) {
     let machine = machine.map(|name| format!("{name}/")).unwrap_or_default();
     let mut text = format!("The agent is at http://{address}/ until Ctrl-C. Try:\n");
     for (path, what) in [
+        (String::new(), "the plant, live, in a browser"),
         ("probe".to_owned(), "what the machines can tell"),
         ("current".to_owned(), "every value now"),
         (format!("{machine}current?format=json"), "the same in JSON"),

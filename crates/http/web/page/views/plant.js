@@ -1,0 +1,187 @@
+/** The plant at a glance. */
+
+import { h, show } from "../parts/dom.js";
+import { count, moment } from "../parts/format.js";
+import { Choice, Search, empty, heading, mark } from "../parts/marks.js";
+import { SUMMARY_PATH, alarmMark, byUrgency, executionMarks, summarize } from "../parts/summary.js";
+import { href } from "../route.js";
+
+/** @import { Feed } from "../agent/feed.js" */
+/** @import { Device, Model } from "../agent/model.js" */
+/** @import { View } from "../main.js" */
+/** @import { Tone } from "../parts/marks.js" */
+/** @import { Summary } from "../parts/summary.js" */
+
+/** @typedef {{ device: Device, summary: Summary, body: HTMLElement, element: HTMLElement }} Card */
+
+/** More machines than this get small cards. */
+const MOST_IN_FULL = 12;
+const MOST_ALARMS = 50;
+
+/** @type {{ value: string, label: string, tone?: Tone, test: (summary: Summary) => boolean }[]} */
+const FILTERS = [
+  { value: "", label: "All", test: () => true },
+  {
+    value: "active",
+    label: "Active",
+    tone: "run",
+    test: (it) => it.executions.some(({ state }) => state[0] === "run"),
+  },
+  { value: "fault", label: "Fault", tone: "fault", test: (it) => it.alarms.some(({ tone }) => tone === "fault") },
+  { value: "warning", label: "Warning", tone: "warn", test: (it) => it.alarms.some(({ tone }) => tone === "warn") },
+  {
+    value: "offline",
+    label: "Offline",
+    tone: "off",
+    test: (it) => it.availability[0] === "off" || it.adapter[0] === "warn",
+  },
+];
+
+export function path() {
+  return SUMMARY_PATH;
+}
+
+/**
+ * @param {Feed} feed
+ * @param {Model} model
+ * @returns {View}
+ */
+export function create(feed, model) {
+  const isDense = model.machines.length > MOST_IN_FULL;
+  const cards = new Map(model.machines.map((device) => [device, card(feed, device)]));
+  const totals = FILTERS.map(() => h("b"));
+  const choices = FILTERS.map(({ value, label, tone }, index) => {
+    return /** @type {[string, (Node | string)[]]} */ ([value, [tone ? mark(tone, label) : label, " ", totals[index]]]);
+  });
+  const [filter, search] = [new Choice("show", "Show", choices), new Search("Find a machine or program")];
+  const [nothing, alarms, adapters] = [h("div"), h("section", "panel"), h("section", "panel")];
+  const grid = h(
+    "ul",
+    `cards ${isDense ? "dense" : ""}`,
+    [...cards.values()].map(({ element }) => element),
+  );
+  const columns = h("div", "plant", h("div", {}, grid, nothing), h("aside", {}, alarms, adapters));
+  return {
+    title: "Plant",
+    element: h("div", {}, heading("Plant", filter.element, search.element), columns),
+    configure(options) {
+      filter.configure(options);
+      search.configure(options);
+    },
+    draw(changed) {
+      if (changed?.size === 0) return;
+      for (const device of changed ? new Set([...changed].map((item) => item.device)) : model.machines) {
+        const each = cards.get(device);
+        if (each) drawCard(each, summarize(feed, device), isDense);
+      }
+      const all = [...cards.values()];
+      FILTERS.forEach(({ test }, index) => {
+        const total = all.filter(({ summary }) => test(summary)).length;
+        show(totals[index], total, () => `${total}`);
+      });
+      const { test } = FILTERS.find(({ value }) => value === filter.value) ?? FILTERS[0];
+      const wanted = all.filter(({ device: { name, make, uuid }, summary, element }) => {
+        return !element.toggleAttribute("hidden", !test(summary) || !search.matches(name, make, uuid, summary.program));
+      });
+      show(nothing, wanted.length > 0, () => {
+        if (all.length === 0)
+          return empty("No machines yet", "They appear when the device file or an adapter describes them.");
+        return wanted.length === 0 && empty("No machine matches", "Clear the search, or choose All.");
+      });
+      drawAlarms(alarms, all);
+      drawAdapters(adapters, feed, model);
+    },
+  };
+}
+
+/**
+ * @param {Feed} feed
+ * @param {Device} device
+ * @returns {Card}
+ */
+function card(feed, device) {
+  const [link, body] = [h("a", { href: href("machine", { machine: device.uuid }) }, device.name), h("div", "body")];
+  const element = h("li", "card", h("header", {}, h("h2", {}, link), h("small", {}, device.make)), body);
+  return { device, body, element, summary: summarize(feed, device) };
+}
+
+/**
+ * @param {Card} card
+ * @param {Summary} summary
+ * @param {boolean} isDense
+ */
+function drawCard(card, summary, isDense) {
+  const { availability, adapter, program, mode, parts, alarms, executions } = (card.summary = summary);
+  show(card.body, summary, () => {
+    card.element.dataset.tone = alarms[0]?.tone ?? executions[0].state[0];
+    const facts = isDense ? { Program: program } : { Program: program, Mode: mode, Parts: parts };
+    const shown = alarms.slice(0, isDense ? 1 : 3).map((alarm) => h("li", alarm.tone, alarmMark(alarm)));
+    const more = alarms.length - shown.length;
+    return [
+      ...executionMarks(summary),
+      h(
+        "dl",
+        "facts",
+        Object.entries(facts).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value || "–"))),
+      ),
+      shown.length > 0 && h("ul", "alarms", shown, more > 0 && h("li", "more", `and ${count(more, "more alarm")}`)),
+      h("p", "links", mark(...availability), mark(...adapter)),
+    ];
+  });
+}
+
+/**
+ * @param {HTMLElement} panel
+ * @param {Card[]} cards
+ */
+function drawAlarms(panel, cards) {
+  const all = cards.flatMap(({ device: { name, uuid }, summary }) =>
+    summary.alarms.map((it) => ({ ...it, name, uuid })),
+  );
+  const shown = all.sort(byUrgency).slice(0, MOST_ALARMS);
+  show(panel, [shown, all.length], () => {
+    const rows = shown.map((alarm) => {
+      const link = h("a", { href: href("machine", { machine: alarm.uuid, timeline: alarm.item }) }, alarm.name);
+      return h("li", {}, alarmMark(alarm), h("small", {}, link, ` · ${alarm.where} · ${moment(alarm.time)}`));
+    });
+    const more = all.length > shown.length && h("li", "muted", `and ${count(all.length - shown.length, "more alarm")}`);
+    return [
+      h("h2", {}, "Active alarms ", h("span", "muted", `${all.length}`)),
+      rows.length > 0 ? h("ul", "list", rows, more) : h("p", "calm", mark("good", "No machine reports one")),
+    ];
+  });
+}
+
+/**
+ * Lists those that are down, since one that feeds no machine yet shows on no card.
+ * @param {HTMLElement} panel
+ * @param {Feed} feed
+ * @param {Model} model
+ */
+function drawAdapters(panel, { adapters = [] }, model) {
+  panel.hidden = adapters.length === 0;
+  show(panel, adapters, () => {
+    const agent = model.devices.find(({ isAgent }) => isAgent);
+    const down = adapters.filter(({ connected }) => !connected);
+    const rows = down.map(({ id, devices }) => {
+      const address = agent?.components.find((component) => component.id === id)?.name ?? id;
+      const names = model.machines.filter(({ uuid }) => devices.includes(uuid)).map(({ name }) => name);
+      return h(
+        "li",
+        {},
+        mark("warn", h("b", {}, "Disconnected"), " ", address),
+        h("small", {}, names.join(", ") || "No machine yet"),
+      );
+    });
+    return [
+      h(
+        "h2",
+        {},
+        "Adapters ",
+        h("span", "muted", `${adapters.length - down.length} of ${adapters.length} connected`),
+        agent && h("a", { href: href("machine", { machine: agent.uuid }) }, "Details"),
+      ),
+      rows.length > 0 ? h("ul", "list", rows) : h("p", "calm", mark("good", "All are connected")),
+    ];
+  });
+}
