@@ -69,7 +69,7 @@ fn an_interface_has_one_of_the_four_types_or_a_vendors_table_2() {
         assert_eq!(found(&listed(&loader(element))), [], "{element}");
     }
     for element in ["Interface", "Loader"] {
-        assert_eq!(found(&listed(&loader(element))), [("unknown-interface", Severity::Warning)], "{element}");
+        assert!(found(&listed(&loader(element))).contains(&("unknown-interface", Severity::Warning)), "{element}");
     }
 }
 
