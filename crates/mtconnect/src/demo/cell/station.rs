@@ -42,7 +42,7 @@ impl Place {
         let agent = Agent::builder(self.model.clone()).with_sender(&self.url).with_buffer_size(4096).build()?;
         let name = self.model.devices()[0].name().to_lowercase().into();
         let machine = Machine { name, floor: self.floor.clone(), source: agent.source(SourceOptions::new()) };
-        machine.say(&format!("serves {}", self.url));
+        machine.say(&format!("serves {}#/interfaces", self.url));
         machine.show("availability", "AVAILABLE");
         machine.show("execution", "READY");
 
