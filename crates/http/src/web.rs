@@ -31,8 +31,8 @@ static FILES: &[(&str, &[u8])] = embedded![
     "agent/api.js", "agent/feed.js", "agent/history.js", "agent/model.js", "agent/multipart.js",
     "agent/observation.js", "agent/tool.js",
     "parts/dom.js", "parts/format.js", "parts/marks.js", "parts/summary.js", "parts/units.js",
-    "views/chart.js", "views/interfaces.js", "views/machine.js", "views/plant.js", "views/series.js",
-    "views/timeline.js", "views/tools.js", "views/tree.js",
+    "views/activity.js", "views/chart.js", "views/interfaces.js", "views/machine.js", "views/overview.js",
+    "views/plant.js", "views/series.js", "views/timeline.js", "views/tools.js", "views/tree.js",
     "styles/base.css", "styles/interfaces.css", "styles/machine.css", "styles/plant.css", "styles/tools.css",
     "vendor/LICENSE", "vendor/uPlot.esm.js", "vendor/uPlot.min.css",
 ];

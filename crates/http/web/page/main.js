@@ -89,7 +89,7 @@ function open() {
  * @returns {View}
  */
 function build(model, device) {
-  if (route.view === "plant") return plant.create(feed, model);
+  if (route.view === "plant") return plant.create(feed, model, drawSoon);
   if (device) return VIEWS[route.view].create(feed, model, device, drawSoon);
   if (route.view !== "machine" && !route.machine) return VIEWS[route.view].create(feed, model, undefined, drawSoon);
   const title = "No such machine";

@@ -5,7 +5,7 @@ import { readModel } from "./model.js";
 import { fold, readObservations } from "./observation.js";
 
 /** @import { Header, Reply } from "./api.js" */
-/** @import { Item, Model } from "./model.js" */
+/** @import { Device, Item, Model } from "./model.js" */
 /** @import { Observation } from "./observation.js" */
 
 /** @typedef {{ id: string, connected: boolean, devices: string[] }} Adapter */
@@ -46,7 +46,8 @@ export class Feed {
   #running = new AbortController();
   #heard = 0;
   #agentClock = 0;
-  #machineClock = 0;
+  /** @type {WeakMap<Device, number>} */
+  #machineClocks = new WeakMap();
   /** Streams in a row that gave nothing, as behind a proxy that buffers them. */
   #failedStreams = 0;
 
@@ -60,15 +61,16 @@ export class Feed {
    * @param {(model: Model) => string} path Selects them.
    */
   follow(path) {
-    this.pause();
+    this.#running.abort();
     this.#running = new AbortController();
-    this.#machineClock = 0;
     const { signal } = this.#running;
     this.#run(path, signal).catch((error) => signal.aborted || reportError(error));
   }
 
   pause() {
     this.#running.abort();
+    this.live = false;
+    this.#listener.link();
   }
 
   /**
@@ -79,9 +81,20 @@ export class Feed {
     return (item && this.#current.get(item)) ?? [];
   }
 
-  /** The time by the clock that stamps the observations. It stands still while the agent is lost. */
-  now() {
-    return (this.lost?.since ?? Date.now()) + this.#agentClock + this.#machineClock;
+  /**
+   * The time by the clock that stamps a machine's observations, or the agent's. It stands still while the agent is lost.
+   * @param {Device} [device]
+   */
+  now(device) {
+    return (this.lost?.since ?? Date.now()) + this.#agentClock + (device ? this.skew(device) : 0);
+  }
+
+  /**
+   * How far a machine's latest timestamp was ahead of the agent's clock, or 0 if they agree.
+   * @param {Device} device
+   */
+  skew(device) {
+    return this.#machineClocks.get(device) ?? 0;
   }
 
   /**
@@ -226,12 +239,11 @@ export class Feed {
 
   /** @param {Observation[]} observations */
   #announce(observations) {
-    const newest = observations.at(-1);
-    if (newest) {
-      const ahead = newest.time - Date.now() - this.#agentClock;
-      this.#machineClock = Math.abs(ahead) > CLOCK_TOLERANCE ? ahead : 0;
-      this.#listener.observations(observations);
+    const now = Date.now() + this.#agentClock;
+    for (const { item, time } of observations) {
+      this.#machineClocks.set(item.device, Math.abs(time - now) > CLOCK_TOLERANCE ? time - now : 0);
     }
+    if (observations.length > 0) this.#listener.observations(observations);
     if (this.restarted && Date.now() - this.restarted > NEWS_TIME) {
       this.restarted = 0;
       this.#listener.link();

@@ -26,6 +26,11 @@ export class History {
   #page;
   #changed;
   #values = 0;
+  /**
+   * The oldest from which on none is missing. Any before it only say what was current then.
+   * @type {Observation | undefined}
+   */
+  #edge;
   /** @type {AbortController | undefined} */
   #request;
   /**
@@ -70,10 +75,12 @@ export class History {
    * @param {number} time
    */
   reach(time) {
-    const [oldest] = this.observations;
-    if (this.#request || !this.hasOlder || this.isFull || !oldest || oldest.time <= time) return;
-    this.#read({ from: oldest.sequence - 1n }, (page = []) => {
-      this.#hold([...page.filter(({ sequence }) => sequence < oldest.sequence), ...this.observations]);
+    const edge = this.#edge;
+    if (this.#request || !this.hasOlder || this.isFull || !edge || edge.time <= time) return;
+    /** @param {Observation} observation */
+    const isOlder = ({ sequence }) => sequence < edge.sequence;
+    this.#read({ from: edge.sequence - 1n }, (page) => {
+      if (page) this.#hold([...page.filter(isOlder), ...this.observations.filter((each) => !isOlder(each))]);
     });
   }
 
@@ -95,7 +102,7 @@ export class History {
     let start = observations.length;
     this.#values = 0;
     while (start > 0 && this.#values < MOST_VALUES) this.#values += weight(observations[--start]);
-    this.hasOlder ||= start > 0;
+    if (start > 0) [this.hasOlder, this.#edge] = [true, observations[start]];
     this.observations = observations.slice(start);
   }
 
@@ -110,8 +117,8 @@ export class History {
     try {
       const reply = await ask("sample", { ...query, path, count: -this.#page }, signal);
       page = readObservations(reply, this.#model);
-      [this.hasOlder, this.error] = [page.length >= this.#page, ""];
-      if (!this.hasOlder) page = [...(await this.#before(reply.header.first, page, signal)), ...page];
+      [this.hasOlder, this.error, this.#edge] = [page.length >= this.#page, "", page[0]];
+      page = [...(await this.#before(reply.header.first, page[0]?.sequence, signal)), ...page];
     } catch (error) {
       // The older ones may have left the buffer since the last page.
       const isEnd = error instanceof Refusal && error.code === "OUT_OF_RANGE";
@@ -124,17 +131,17 @@ export class History {
   }
 
   /**
-   * What was current where the buffer begins: a value may have stood for longer than the buffer reaches.
-   * @param {bigint} first
-   * @param {Observation[]} page
+   * What was current where a page begins: a value may have stood for longer than the page or the buffer reaches.
+   * @param {bigint} first The buffer's oldest sequence.
+   * @param {bigint | undefined} start The page's, if it has any.
    * @param {AbortSignal} signal
    */
-  async #before(first, page, signal) {
-    if (first <= 1n) return [];
-    // A full buffer's start moves on while the request travels.
-    const at = page[0] && (page[0].sequence > first ? page[0].sequence - 1n : first);
+  async #before(first, start, signal) {
+    if (first <= 1n && !this.hasOlder) return [];
+    // As late as can be, because a full buffer's start moves on while the request travels.
+    const at = start && (start > first ? start - 1n : first);
     const reply = await ask("current", { path: this.#path, at }, signal).catch(() => undefined);
-    return reply ? readObservations(reply, this.#model).filter(({ sequence }) => sequence < first) : [];
+    return reply ? readObservations(reply, this.#model).filter(({ sequence }) => sequence < (start ?? first)) : [];
   }
 }
 

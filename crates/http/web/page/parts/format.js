@@ -19,8 +19,10 @@ export function words(name) {
 }
 
 /** @param {Item} item */
-export function itemName({ type, subType, statistic }) {
-  return [words(type), ...[subType, statistic].filter(Boolean).map((each) => words(each).toLowerCase())].join(", ");
+export function itemName({ category, type, subType, statistic }) {
+  // An axis often has both a load and a condition of its load.
+  const name = category === "CONDITION" ? `${words(type)} condition` : words(type);
+  return [name, ...[subType, statistic].filter(Boolean).map((each) => words(each).toLowerCase())].join(", ");
 }
 
 /**
@@ -60,14 +62,18 @@ export function moment(time) {
   return isToday ? CLOCK.format(time) : `${DAY.format(time)} ${CLOCK.format(time)}`;
 }
 
-/** @param {number} milliseconds */
-export function duration(milliseconds) {
-  const seconds = Math.max(0, milliseconds) / 1000;
-  if (seconds < 9.95) return `${seconds.toFixed(seconds < 0.1 ? 3 : 1)} s`;
+/**
+ * @param {number} milliseconds
+ * @param {"exact" | "rough"} [detail]
+ */
+export function duration(milliseconds, detail = "exact") {
+  const [seconds, isExact] = [Math.max(0, milliseconds) / 1000, detail === "exact"];
+  if (seconds < 9.95 && isExact) return `${seconds.toFixed(seconds < 0.1 ? 3 : 1)} s`;
   const [whole, minutes, hours] = [1, 60, 3600].map((unit) => Math.floor(Math.round(seconds) / unit));
   if (minutes === 0) return `${whole} s`;
-  if (hours === 0) return `${minutes} min ${whole % 60} s`;
-  return hours < 48 ? `${hours} h ${minutes % 60} min` : `${Math.floor(hours / 24)} days`;
+  if (hours === 0) return isExact ? `${minutes} min ${whole % 60} s` : `${minutes} min`;
+  if (hours >= 48) return count(Math.floor(hours / 24), "day");
+  return minutes % 60 ? `${hours} h ${minutes % 60} min` : `${hours} h`;
 }
 
 /** @param {string} text */

@@ -52,14 +52,14 @@ const TONES = {
  * @param {Child[]} label
  */
 export function mark(tone, ...label) {
+  return h("span", `mark ${tone}`, shape(tone), h("span", {}, label));
+}
+
+/** @param {Tone} tone */
+export function shape(tone) {
   const [filled, stroked] = SHAPES[tone];
-  const shape = svg("path", filled ? { d: filled, class: "filled" } : { d: stroked, class: "stroked" });
-  return h(
-    "span",
-    `mark ${tone}`,
-    svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, shape),
-    h("span", {}, label),
-  );
+  const path = svg("path", filled ? { d: filled, class: "filled" } : { d: stroked, class: "stroked" });
+  return svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, path);
 }
 
 /**
@@ -98,6 +98,12 @@ export function empty(title, advice) {
  */
 export function heading(title, ...controls) {
   return h("div", "heading", h("h1", { tabindex: "-1" }, title), controls);
+}
+
+/** @param {string[]} columns */
+export function tableHead(columns) {
+  const cells = columns.map((column) => h("th", { scope: "col" }, column));
+  return h("thead", {}, h("tr", {}, cells));
 }
 
 /** A search box, whose text stands in the route as `q`. */

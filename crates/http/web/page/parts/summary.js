@@ -51,16 +51,40 @@ export function summarize(feed, device) {
   }));
   /** @type {[Tone, string]} */
   const unknown = available?.text ? ["idle", "No execution state"] : availability;
+  const adapters = feed.adapters?.filter(({ devices }) => devices.includes(device.uuid));
   const modes = values("CONTROLLER_MODE", "").map((mode) => (/^[A-Z_]+$/.test(mode) ? words(mode) : mode));
   return {
     availability,
-    adapter: adapterState(feed.adapters?.filter(({ devices }) => devices.includes(device.uuid))),
+    adapter: adapterState(adapters, Boolean(available?.text)),
     executions: executions.length > 0 ? executions : [{ state: unknown, path: "", since: available?.time ?? NaN }],
     program: values("PROGRAM", "", "ACTIVE", "MAIN").join(", "),
     mode: modes.join(", "),
     parts: values("PART_COUNT", "", "ALL", "GOOD").join(", "),
     alarms: alarmsOf(feed, device).sort(byUrgency),
   };
+}
+
+/** @param {Summary} summary */
+export function isOffline({ availability, adapter }) {
+  return availability[0] === "off" || adapter[0] === "warn";
+}
+
+/**
+ * The one thing to say of a machine: its worst alarm, or else its execution.
+ * @param {Summary} summary
+ * @returns {[Tone, string]}
+ */
+export function headline({ alarms: [alarm], executions }) {
+  if (alarm) return [alarm.tone, alarm.text];
+  return (executions.find(({ state }) => state[0] === "run") ?? executions[0]).state;
+}
+
+/** @param {Record<string, string>} facts */
+export function factList(facts) {
+  const pairs = Object.entries(facts).map(([name, value]) => {
+    return h("div", {}, h("dt", {}, name), h("dd", value ? { title: value } : "muted", value || "–"));
+  });
+  return h("dl", "facts", pairs);
 }
 
 /**
@@ -87,11 +111,12 @@ export function executionMarks({ executions }) {
 
 /**
  * @param {Adapter[] | undefined} adapters
+ * @param {boolean} isAvailable
  * @returns {[Tone, string]}
  */
-function adapterState(adapters) {
+function adapterState(adapters, isAvailable) {
   if (!adapters) return ["off", "Adapter not known"];
-  if (adapters.length === 0) return ["idle", "No adapter"];
+  if (adapters.length === 0) return isAvailable ? ["good", "Fed directly"] : ["off", "No adapter"];
   const up = adapters.filter(({ connected }) => connected).length;
   if (adapters.length === 1) return up ? ["good", "Adapter connected"] : ["warn", "Adapter disconnected"];
   return [up === adapters.length ? "good" : "warn", `${up} of ${adapters.length} adapters connected`];

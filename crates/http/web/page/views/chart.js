@@ -12,6 +12,12 @@ import { Series, sampleReader } from "./series.js";
 const HEIGHT = 220;
 /** Lines differ in their dashes as well as their colours. */
 const DASHES = [[], [7, 4], [2, 3], [10, 3, 2, 3], [4, 6], [14, 4]];
+/** The milliseconds that may lie between ticks. */
+const TICK_STEPS = [
+  ...[0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30].map((seconds) => seconds * 1000),
+  ...[1, 2, 5, 10, 15, 30, 60, 120, 360, 720].map((minutes) => minutes * 60_000),
+  ...[1, 2, 7, 30, 90, 365, 1825, 18_250].map((days) => days * 86_400_000),
+];
 
 export class Chart {
   #item;
@@ -137,7 +143,8 @@ export class Chart {
         {
           ...axis,
           size: 28,
-          space: 90,
+          space: 72,
+          incrs: TICK_STEPS,
           values: (_, ticks, __, ___, step) => ticks.map((tick) => tickLabel(tick, step)),
         },
         { ...axis, size: parseFloat(token("gutter")), values: (_, ticks) => ticks.map(number) },

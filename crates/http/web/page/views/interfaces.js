@@ -120,17 +120,18 @@ function card(machine, { type, name, id, items }, place) {
 function service({ type, subType }, latest) {
   const value = latest?.text;
   const [tone, label] = state("SERVICE", value);
-  // Only a response completes.
-  const steps = STATES.filter((step) => step !== "COMPLETE" || subType === "RESPONSE" || step === value);
-  const step = (/** @type {string} */ name) =>
-    name === value
-      ? h("li", { class: `now ${tone}`, "aria-current": "true" }, mark(tone, label))
-      : h("li", { "aria-hidden": "true" }, words(name));
+  /** @param {string} name */
+  const step = (name) => {
+    if (name === value) return h("li", { class: `now ${tone}`, "aria-current": "true" }, mark(tone, label));
+    // Only a response completes. A request keeps the gap, so that each state has its column.
+    return h("li", { "aria-hidden": "true" }, (name !== "COMPLETE" || subType === "RESPONSE") && words(name));
+  };
+  const other = h("li", { class: "now off", "aria-current": "true" }, mark(tone, label));
   return h(
     "div",
     "service",
     h("p", {}, h("b", {}, words(type)), h("small", {}, words(subType), latest && ` · since ${moment(latest.time)}`)),
-    h("ol", "steps", STATES.includes(value ?? "") ? steps.map(step) : step(/** @type {string} */ (value))),
+    h("ol", "steps", STATES.includes(value ?? "") ? STATES.map(step) : other),
   );
 }
 

@@ -3,9 +3,9 @@
 import { literal } from "../agent/api.js";
 import { History } from "../agent/history.js";
 import { h, show } from "../parts/dom.js";
-import { componentName, count, itemName, moment } from "../parts/format.js";
+import { clipped, componentName, count, duration, itemName, moment } from "../parts/format.js";
 import { Choice, empty, heading, mark } from "../parts/marks.js";
-import { SUMMARY_PATH, alarmMark, executionMarks, summarize } from "../parts/summary.js";
+import { SUMMARY_PATH, alarmMark, executionMarks, factList, summarize } from "../parts/summary.js";
 import { href, setOption } from "../route.js";
 import { Chart } from "./chart.js";
 import { interfacesOf } from "./interfaces.js";
@@ -16,6 +16,7 @@ import { Tree } from "./tree.js";
 /** @import { Device, Item, Model } from "../agent/model.js" */
 /** @import { Observation } from "../agent/observation.js" */
 /** @import { View } from "../main.js" */
+/** @import { Summary } from "../parts/summary.js" */
 
 /**
  * @typedef {object} Figure
@@ -32,7 +33,6 @@ const RANGES = [
   ["60", "1 h"],
   ["all", "All"],
 ];
-/** What is shown until the user chooses, best first. */
 const FIRST_CHOICE = ["EXECUTION", "LOAD", "ROTARY_VELOCITY", "SPINDLE_SPEED", "PATH_FEEDRATE", "POSITION"];
 const MOST_ALARMS = 20;
 
@@ -52,8 +52,8 @@ export function create(feed, model, device, redraw) {
   const [samples, events] = [true, false].map((is) =>
     device.items.filter((item) => (item.category === "SAMPLE") === is),
   );
-  const chart = new Trace("chart", samples, (item) => new Chart(item), "This machine has no samples to chart");
-  const timeline = new Trace("timeline", events, (item) => new Timeline(item), "This machine has no events");
+  const chart = new Trace(feed, "chart", samples, (item) => new Chart(item), "This machine has no samples to chart");
+  const timeline = new Trace(feed, "timeline", events, (item) => new Timeline(item), "This machine has no events");
   const traces = [chart, timeline];
   const range = new Choice("range", "Time range", RANGES);
   const tree = new Tree(feed, device, (item) => {
@@ -61,7 +61,7 @@ export function create(feed, model, device, redraw) {
     setOption(trace.option, item.id);
     trace.element.scrollIntoView({ block: "nearest" });
   });
-  const [status, alarms] = [h("section", { class: "panel status", "aria-label": "Status" }), h("ul", "alarms")];
+  const [status, clock] = [h("section", { class: "panel status", "aria-label": "Status" }), h("p", "remark clock")];
   const own = { machine: device.uuid };
   const links = h(
     "nav",
@@ -69,11 +69,13 @@ export function create(feed, model, device, redraw) {
     !device.isAgent && h("a", { href: href("tools", own) }, "Its tools"),
     interfacesOf(device).length > 0 && h("a", { href: href("interfaces", own) }, "Its interfaces"),
   );
-  const about = h("p", "about", [device.make, device.description].filter(Boolean).join(" · "));
+  const make = device.description.startsWith(device.make) ? "" : device.make;
+  const about = h("p", "about", clipped([make, device.description].filter(Boolean).join(" · ")));
   const history = h(
     "div",
     "history",
-    h("div", "toolbar", h("h2", {}, "History"), range.element),
+    h("div", "toolbar", h("h2", {}, "History ", h("small", {}, "Choose any value to see it here")), range.element),
+    clock,
     chart.element,
     timeline.element,
   );
@@ -83,8 +85,7 @@ export function create(feed, model, device, redraw) {
       "div",
       {},
       heading(device.name, about, links),
-      status,
-      alarms,
+      !device.isAgent && status,
       h("div", "machine", history, tree.element),
     ),
     configure(options) {
@@ -102,10 +103,12 @@ export function create(feed, model, device, redraw) {
       for (const each of observations) traces.find(({ item }) => item === each.item)?.history?.push(each);
     },
     draw(changed) {
-      drawSummary(status, alarms, feed, device);
+      drawSummary(status, summarize(feed, device));
+      const note = clockNote(feed.skew(device));
+      show(clock, note, () => note);
       tree.draw(changed);
       const spans = traces.map((trace) => trace.update()).filter((span) => span !== undefined);
-      const to = Math.max(feed.now(), ...spans.map(([, last]) => last));
+      const to = Math.max(feed.now(device), ...spans.map(([, last]) => last));
       const wanted = range.value === "all" ? -Infinity : to - Number(range.value || 10) * 60_000;
       const from = Math.min(to - 1000, Math.max(wanted, Math.min(...spans.map(([first]) => first))));
       for (const trace of traces) {
@@ -129,17 +132,20 @@ class Trace {
   #figure;
   #note = h("p", "remark");
   #items;
+  #fallback;
   #make;
 
   /**
+   * @param {Feed} feed
    * @param {string} option
    * @param {Item[]} items
    * @param {(item: Item) => Figure} make
    * @param {string} lack What to say if there are none.
    */
-  constructor(option, items, make, lack) {
+  constructor(feed, option, items, make, lack) {
     this.option = option;
     this.#items = items;
+    this.#fallback = firstChoice(feed, items);
     this.#make = make;
     this.element = h("section", `panel ${option}`, empty(lack, "Its device model declares none."));
   }
@@ -150,12 +156,7 @@ class Trace {
    * @param {() => void} redraw
    */
   choose(options, model, redraw) {
-    const preferred = FIRST_CHOICE.flatMap((type) =>
-      this.#items.filter((item) => item.type === type && item.category !== "CONDITION"),
-    );
-    const fallback =
-      preferred.find(({ component }) => component.type !== "Linear") ?? preferred[0] ?? this.#items.at(0);
-    const item = this.#items.find(({ id }) => id === options.get(this.option)) ?? fallback;
+    const item = this.#items.find(({ id }) => id === options.get(this.option)) ?? this.#fallback;
     if (!item || item === this.item) return;
     const isFirst = !this.item;
     this.close();
@@ -195,31 +196,45 @@ class Trace {
 }
 
 /**
- * @param {HTMLElement} status
- * @param {HTMLElement} list
+ * What is shown until the user chooses: if possible the execution and a spindle's load, of a path that reports.
  * @param {Feed} feed
- * @param {Device} device
+ * @param {Item[]} items
  */
-function drawSummary(status, list, feed, device) {
-  const summary = summarize(feed, device);
+function firstChoice(feed, items) {
+  /** @param {Item} item */
+  const rank = (item) => {
+    const place = item.category === "CONDITION" ? -1 : FIRST_CHOICE.indexOf(item.type);
+    const isSpindle = item.component.items.some(({ type }) => type === "ROTARY_VELOCITY" || type === "SPINDLE_SPEED");
+    const isSilent = !feed.current(item)[0]?.text;
+    return (
+      100 * Number(isSilent && place !== 0) + 4 * (place < 0 ? 10 : place) + 2 * Number(isSilent) - Number(isSpindle)
+    );
+  };
+  return items.toSorted((a, b) => rank(a) - rank(b)).at(0);
+}
+
+/**
+ * @param {HTMLElement} status
+ * @param {Summary} summary
+ */
+function drawSummary(status, summary) {
   const { availability, adapter, program, mode, parts, alarms } = summary;
-  status.hidden = device.isAgent;
   show(status, summary, () => {
-    const facts = Object.entries({ Program: program, Mode: mode, Parts: parts });
+    const shown = alarms.slice(0, MOST_ALARMS).map((alarm) => {
+      return h("li", alarm.tone, alarmMark(alarm), h("small", {}, `${alarm.where} · ${moment(alarm.time)}`));
+    });
+    const more = alarms.length - shown.length;
     return [
-      h("div", {}, executionMarks(summary)),
-      h(
-        "dl",
-        "facts",
-        facts.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value || "–"))),
-      ),
+      h("div", "executions", executionMarks(summary)),
+      factList({ Program: program, Mode: mode, Parts: parts }),
+      h("ul", "alarms", shown, more > 0 && h("li", "more", `and ${count(more, "more alarm")}`)),
       h("p", "links", mark(...availability), mark(...adapter)),
     ];
   });
-  show(list, alarms, () => [
-    ...alarms
-      .slice(0, MOST_ALARMS)
-      .map((it) => h("li", it.tone, alarmMark(it), h("small", {}, `${it.where} · ${moment(it.time)}`))),
-    alarms.length > MOST_ALARMS && h("li", "more", `and ${count(alarms.length - MOST_ALARMS, "more alarm")}`),
-  ]);
+}
+
+/** @param {number} skew */
+function clockNote(skew) {
+  const way = skew > 0 ? "ahead of" : "behind";
+  return skew ? `Its latest timestamp was ${duration(Math.abs(skew), "rough")} ${way} the agent’s clock.` : "";
 }

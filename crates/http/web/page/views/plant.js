@@ -3,8 +3,19 @@
 import { h, show } from "../parts/dom.js";
 import { count, moment } from "../parts/format.js";
 import { Choice, Search, empty, heading, mark } from "../parts/marks.js";
-import { SUMMARY_PATH, alarmMark, byUrgency, executionMarks, summarize } from "../parts/summary.js";
+import {
+  SUMMARY_PATH,
+  alarmMark,
+  byUrgency,
+  executionMarks,
+  factList,
+  headline,
+  isOffline,
+  summarize,
+} from "../parts/summary.js";
 import { href } from "../route.js";
+import { Activity } from "./activity.js";
+import { Overview } from "./overview.js";
 
 /** @import { Feed } from "../agent/feed.js" */
 /** @import { Device, Model } from "../agent/model.js" */
@@ -12,11 +23,12 @@ import { href } from "../route.js";
 /** @import { Tone } from "../parts/marks.js" */
 /** @import { Summary } from "../parts/summary.js" */
 
-/** @typedef {{ device: Device, summary: Summary, body: HTMLElement, element: HTMLElement }} Card */
+/** @typedef {{ device: Device, summary: Summary, body: HTMLElement, links: HTMLElement, element: HTMLElement }} Card */
 
-/** More machines than this get small cards. */
+/** More machines than this get a line each, and an overview. */
 const MOST_IN_FULL = 12;
 const MOST_ALARMS = 50;
+const COLUMNS = ["Machine", "Execution", "Program", "Alarms", "Connection"];
 
 /** @type {{ value: string, label: string, tone?: Tone, test: (summary: Summary) => boolean }[]} */
 const FILTERS = [
@@ -29,12 +41,7 @@ const FILTERS = [
   },
   { value: "fault", label: "Fault", tone: "fault", test: (it) => it.alarms.some(({ tone }) => tone === "fault") },
   { value: "warning", label: "Warning", tone: "warn", test: (it) => it.alarms.some(({ tone }) => tone === "warn") },
-  {
-    value: "offline",
-    label: "Offline",
-    tone: "off",
-    test: (it) => it.availability[0] === "off" || it.adapter[0] === "warn",
-  },
+  { value: "offline", label: "Offline", tone: "off", test: isOffline },
 ];
 
 export function path() {
@@ -44,23 +51,25 @@ export function path() {
 /**
  * @param {Feed} feed
  * @param {Model} model
+ * @param {() => void} redraw
  * @returns {View}
  */
-export function create(feed, model) {
+export function create(feed, model, redraw) {
   const isDense = model.machines.length > MOST_IN_FULL;
-  const cards = new Map(model.machines.map((device) => [device, card(feed, device)]));
+  const overview = isDense ? new Overview(model.machines) : undefined;
+  const activity = isDense ? undefined : new Activity(feed, model, redraw);
+  const cards = new Map(model.machines.map((device) => [device, card(feed, device, activity?.strip(device))]));
   const totals = FILTERS.map(() => h("b"));
   const choices = FILTERS.map(({ value, label, tone }, index) => {
     return /** @type {[string, (Node | string)[]]} */ ([value, [tone ? mark(tone, label) : label, " ", totals[index]]]);
   });
   const [filter, search] = [new Choice("show", "Show", choices), new Search("Find a machine or program")];
   const [nothing, alarms, adapters] = [h("div"), h("section", "panel"), h("section", "panel")];
-  const grid = h(
-    "ul",
-    `cards ${isDense ? "dense" : ""}`,
-    [...cards.values()].map(({ element }) => element),
-  );
-  const columns = h("div", "plant", h("div", {}, grid, nothing), h("aside", {}, alarms, adapters));
+  const all = [...cards.values()];
+  const grid = h("ul", isDense ? "cards dense" : "cards", ...all.map(({ element }) => element));
+  if (isDense)
+    grid.prepend(h("li", { class: "columns", "aria-hidden": "true" }, ...COLUMNS.map((it) => h("span", {}, it))));
+  const columns = h("div", "plant", h("div", {}, overview?.element, grid, nothing), h("aside", {}, alarms, adapters));
   return {
     title: "Plant",
     element: h("div", {}, heading("Plant", filter.element, search.element), columns),
@@ -68,25 +77,32 @@ export function create(feed, model) {
       filter.configure(options);
       search.configure(options);
     },
+    reload: () => activity?.history?.load(),
+    take(observations) {
+      for (const each of observations) if (each.item.type === "EXECUTION") activity?.history?.push(each);
+    },
+    close: () => activity?.history?.close(),
     draw(changed) {
+      activity?.draw();
       if (changed?.size === 0) return;
       for (const device of changed ? new Set([...changed].map((item) => item.device)) : model.machines) {
         const each = cards.get(device);
         if (each) drawCard(each, summarize(feed, device), isDense);
       }
-      const all = [...cards.values()];
       FILTERS.forEach(({ test }, index) => {
         const total = all.filter(({ summary }) => test(summary)).length;
         show(totals[index], total, () => `${total}`);
       });
       const { test } = FILTERS.find(({ value }) => value === filter.value) ?? FILTERS[0];
-      const wanted = all.filter(({ device: { name, make, uuid }, summary, element }) => {
-        return !element.toggleAttribute("hidden", !test(summary) || !search.matches(name, make, uuid, summary.program));
-      });
-      show(nothing, wanted.length > 0, () => {
-        if (all.length === 0)
-          return empty("No machines yet", "They appear when the device file or an adapter describes them.");
-        return wanted.length === 0 && empty("No machine matches", "Clear the search, or choose All.");
+      for (const { device, summary, element } of all) {
+        const isWanted = test(summary) && search.matches(device.name, device.make, device.uuid, summary.program);
+        element.toggleAttribute("hidden", !isWanted);
+        overview?.draw(device, summary, isWanted);
+      }
+      grid.hidden = all.every(({ element }) => element.hidden);
+      show(nothing, grid.hidden, () => {
+        if (all.length > 0) return grid.hidden && empty("No machine matches", "Clear the search, or choose All.");
+        return empty("No machines yet", "They appear when the device file or an adapter describes them.");
       });
       drawAlarms(alarms, all);
       drawAdapters(adapters, feed, model);
@@ -97,12 +113,14 @@ export function create(feed, model) {
 /**
  * @param {Feed} feed
  * @param {Device} device
+ * @param {HTMLElement | undefined} strip
  * @returns {Card}
  */
-function card(feed, device) {
+function card(feed, device, strip) {
   const [link, body] = [h("a", { href: href("machine", { machine: device.uuid }) }, device.name), h("div", "body")];
-  const element = h("li", "card", h("header", {}, h("h2", {}, link), h("small", {}, device.make)), body);
-  return { device, body, element, summary: summarize(feed, device) };
+  const [header, links] = [h("header", {}, h("h2", {}, link), h("small", {}, device.make)), h("p", "links")];
+  const element = h("li", "card", header, body, h("div", "foot", strip, links));
+  return { device, body, links, element, summary: summarize(feed, device) };
 }
 
 /**
@@ -111,21 +129,17 @@ function card(feed, device) {
  * @param {boolean} isDense
  */
 function drawCard(card, summary, isDense) {
-  const { availability, adapter, program, mode, parts, alarms, executions } = (card.summary = summary);
+  const { availability, adapter, program, mode, parts, alarms } = (card.summary = summary);
+  show(card.links, [availability, adapter], () => [mark(...availability), mark(...adapter)]);
   show(card.body, summary, () => {
-    card.element.dataset.tone = alarms[0]?.tone ?? executions[0].state[0];
-    const facts = isDense ? { Program: program } : { Program: program, Mode: mode, Parts: parts };
+    card.element.dataset.tone = headline(summary)[0];
     const shown = alarms.slice(0, isDense ? 1 : 3).map((alarm) => h("li", alarm.tone, alarmMark(alarm)));
     const more = alarms.length - shown.length;
+    const rest = more > 0 && h("li", "more", isDense ? `+${more}` : `and ${count(more, "more alarm")}`);
     return [
-      ...executionMarks(summary),
-      h(
-        "dl",
-        "facts",
-        Object.entries(facts).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value || "–"))),
-      ),
-      shown.length > 0 && h("ul", "alarms", shown, more > 0 && h("li", "more", `and ${count(more, "more alarm")}`)),
-      h("p", "links", mark(...availability), mark(...adapter)),
+      h("div", "executions", executionMarks(summary)),
+      factList(isDense ? { Program: program } : { Program: program, Mode: mode, Parts: parts }),
+      shown.length > 0 && h("ul", "alarms", shown, rest),
     ];
   });
 }
@@ -139,7 +153,9 @@ function drawAlarms(panel, cards) {
     summary.alarms.map((it) => ({ ...it, name, uuid })),
   );
   const shown = all.sort(byUrgency).slice(0, MOST_ALARMS);
-  show(panel, [shown, all.length], () => {
+  const offline = cards.filter(({ summary }) => isOffline(summary)).length;
+  const calm = offline ? `None is reported, with ${count(offline, "machine")} offline` : "No machine reports one";
+  show(panel, [shown, all.length, all.length || calm], () => {
     const rows = shown.map((alarm) => {
       const link = h("a", { href: href("machine", { machine: alarm.uuid, timeline: alarm.item }) }, alarm.name);
       return h("li", {}, alarmMark(alarm), h("small", {}, link, ` · ${alarm.where} · ${moment(alarm.time)}`));
@@ -147,7 +163,7 @@ function drawAlarms(panel, cards) {
     const more = all.length > shown.length && h("li", "muted", `and ${count(all.length - shown.length, "more alarm")}`);
     return [
       h("h2", {}, "Active alarms ", h("span", "muted", `${all.length}`)),
-      rows.length > 0 ? h("ul", "list", rows, more) : h("p", "calm", mark("good", "No machine reports one")),
+      rows.length > 0 ? h("ul", "list", rows, more) : h("p", "calm", mark(offline ? "idle" : "good", calm)),
     ];
   });
 }

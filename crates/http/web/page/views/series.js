@@ -7,6 +7,8 @@ import { numbers } from "../parts/format.js";
 /** A clock that steps back by more milliseconds than this was set, and what it stamped after that time is dropped. */
 const JITTER = 2000;
 const MOST_LINES = 6;
+/** A track is this many steps wide. Spans that touch are joined, so its path is bounded however fast the event is. */
+export const STEPS = 600;
 
 /**
  * Rows that grow with a history, each made once.
@@ -67,6 +69,39 @@ export class Series {
     }
     return low;
   }
+
+  /**
+   * For each kind of row, how long it held between two times, and over which steps of a track.
+   * @template Kind
+   * @param {number} from
+   * @param {number} to
+   * @param {(row: Row) => Kind} kindOf
+   */
+  spans(from, to, kindOf) {
+    /** @type {Map<Kind, { row: Row, time: number, steps: [number, number][] }>} */
+    const kinds = new Map();
+    /** @param {number} time */
+    const step = (time) => Math.min(STEPS - 1, Math.floor((STEPS * (time - from)) / (to - from)));
+    for (let index = Math.max(0, this.after(from) - 1); index < this.rows.length; index++) {
+      const [row, start, end] = [this.rows[index], Math.max(from, this.times[index]), this.times[index + 1] ?? to];
+      const kind = kinds.get(kindOf(row)) ?? { row, time: 0, steps: [] };
+      const last = kind.steps.at(-1);
+      if (last && step(start) <= last[1]) last[1] = step(end) + 1;
+      else kind.steps.push([step(start), step(end) + 1]);
+      kind.time += end - start;
+      kinds.set(kindOf(row), kind);
+    }
+    return kinds;
+  }
+}
+
+/**
+ * An SVG path of bars on a track that is 1 high.
+ * @param {[number, number][]} steps
+ * @param {number} height
+ */
+export function outline(steps, height) {
+  return steps.map(([start, end]) => `M${start} 1H${end}v-${height}H${start}z`).join("");
 }
 
 /**

@@ -5,7 +5,7 @@ import { naturally } from "../agent/model.js";
 import { excess, needsAttention, readTools } from "../agent/tool.js";
 import { h, show } from "../parts/dom.js";
 import { clipped, count, number, words } from "../parts/format.js";
-import { Choice, Search, empty, heading, mark, toneOf } from "../parts/marks.js";
+import { Choice, Search, empty, heading, mark, tableHead, toneOf } from "../parts/marks.js";
 import { symbol } from "../parts/units.js";
 import { href } from "../route.js";
 
@@ -104,30 +104,8 @@ export function create(feed, model, device, redraw) {
           const name = names.has(uuid)
             ? h("a", { href: href("machine", { machine: uuid }) }, machine(own[0]))
             : machine(own[0]);
-          const head = h(
-            "thead",
-            {},
-            h(
-              "tr",
-              {},
-              COLUMNS.map((column) => h("th", { scope: "col" }, column)),
-            ),
-          );
-          return h(
-            "section",
-            "panel tools",
-            h("h2", {}, name),
-            h(
-              "table",
-              {},
-              head,
-              h(
-                "tbody",
-                {},
-                own.map(({ id }) => rows.get(id)),
-              ),
-            ),
-          );
+          const lines = h("tbody", {}, ...own.map(({ id }) => rows.get(id)));
+          return h("section", "panel tools", h("h2", {}, name), h("table", {}, tableHead(COLUMNS), lines));
         }),
     );
   }
@@ -217,11 +195,12 @@ function lifeBar({ type, item, value, left, whole, warning, state }) {
   if (!(left >= 0 && whole > 0)) return h("div", "life", text);
   const share = Math.min(1, left / whole);
   const meter = { role: "meter", "aria-label": "Life left", "aria-valuenow": `${Math.round(100 * share)}` };
+  const title = warning > 0 && warning < whole ? `Warns at ${number(warning)} ${units} left` : "";
   const bar = h(
     "div",
-    { class: `meter ${state}`, ...meter },
+    { class: `meter ${state}`, title, ...meter },
     placed("fill", share),
-    warning > 0 && warning < whole && placed("tick", warning / whole),
+    title && placed("tick", warning / whole),
   );
   return h("div", "life", text, bar);
 }

@@ -134,7 +134,7 @@ export class Tree {
    */
   #row(item, trail) {
     const [name, value] = [itemName(item), h("span", "value")];
-    const saysMore = item.name && item.name.toLowerCase() !== item.type.toLowerCase();
+    const saysMore = letters(item.name) !== letters(name) && item.name;
     const label = h("span", "name", name, " ", saysMore && h("small", {}, item.name));
     const button = h("button", { type: "button", class: "row", "data-id": item.id }, label, value);
     button.addEventListener("click", () => this.#choose(item));
@@ -192,13 +192,19 @@ function valueOf(item, current) {
   }
   if (item.category === "CONDITION") return mark(...state("CONDITION", latest.level));
   if (item.category !== "SAMPLE") {
-    return toneOf(item.type, latest.text) ? mark(...state(item.type, latest.text)) : [eventText(latest), units];
+    if (toneOf(item.type, latest.text)) return mark(...state(item.type, latest.text));
+    return eventText(latest) ? h("span", "text", eventText(latest), units) : h("span", "muted", "Empty");
   }
   const values = numbers(latest);
   if (values.length === 0) return h("span", "muted", "Empty");
   if (item.representation !== "TIME_SERIES") return [values.map(number).join(", "), units];
   const [least, most] = [Math.min, Math.max].map((pick) => number(values.reduce((a, b) => pick(a, b))));
   return [`${least} to ${most}`, units];
+}
+
+/** @param {string} name */
+function letters(name) {
+  return name.toLowerCase().replace(/[\s_,]/g, "");
 }
 
 /**
