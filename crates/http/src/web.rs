@@ -32,7 +32,7 @@ static FILES: &[(&str, &[u8])] = embedded![
     "agent/observation.js", "agent/tool.js",
     "parts/dom.js", "parts/format.js", "parts/marks.js", "parts/summary.js", "parts/units.js",
     "views/activity.js", "views/chart.js", "views/interfaces.js", "views/machine.js", "views/overview.js",
-    "views/plant.js", "views/series.js", "views/timeline.js", "views/tools.js", "views/tree.js",
+    "views/plant.js", "views/series.js", "views/timeline.js", "views/tool.js", "views/tools.js", "views/tree.js",
     "styles/base.css", "styles/interfaces.css", "styles/machine.css", "styles/plant.css", "styles/tools.css",
     "vendor/LICENSE", "vendor/uPlot.esm.js", "vendor/uPlot.min.css",
 ];

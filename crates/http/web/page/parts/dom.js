@@ -32,7 +32,7 @@ export function byId(id) {
 const shownFacts = new WeakMap();
 
 /**
- * Replaces an element's content, unless it was made from the same facts. That keeps focus and selected text.
+ * Replaces an element's content, unless it was made from the same facts. The focus stays on the same control or link.
  * @param {Element} element
  * @param {unknown} facts
  * @param {() => Child | Child[]} make
@@ -41,8 +41,14 @@ export function show(element, facts, make) {
   const key = JSON.stringify([facts]);
   if (shownFacts.get(element) === key) return;
   shownFacts.set(element, key);
+  const focused = element.contains(document.activeElement) && document.activeElement;
   element.replaceChildren();
   fill(element, {}, [make()].flat());
+  if (!(focused instanceof HTMLElement)) return;
+  const twin = [...element.querySelectorAll("a")].find(
+    (it) => it.getAttribute("href") === focused.getAttribute("href"),
+  );
+  (focused.isConnected ? focused : twin)?.focus({ preventScroll: true });
 }
 
 /**

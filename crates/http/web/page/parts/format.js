@@ -6,6 +6,7 @@
 const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 10, useGrouping: false });
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
 const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
+const ACRONYMS = /\b(ac|dc|id|plc|uri|uuid)\b/gi;
 /** Longer text is cut, so that one value can't take over the page. */
 const LONGEST_TEXT = 2000;
 
@@ -15,7 +16,8 @@ const LONGEST_TEXT = 2000;
  */
 export function words(name) {
   const spaced = name.replace(/^\w+:/, "").replace(/([a-z])([A-Z])|_/g, "$1 $2");
-  return spaced.charAt(0).toUpperCase() + spaced.slice(1).toLowerCase();
+  const sentence = spaced.charAt(0).toUpperCase() + spaced.slice(1).toLowerCase();
+  return sentence.replace(ACRONYMS, (word) => word.toUpperCase()).replace("Mtconnect", "MTConnect");
 }
 
 /** @param {Item} item */

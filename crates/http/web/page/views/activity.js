@@ -52,7 +52,10 @@ export class Activity {
       const from = Math.min(to - 1000, Math.max(to - HOUR, first));
       const spans = series.spans(from, to, (tone) => tone);
       const share = Math.round((100 * (spans.get("run")?.time ?? 0)) / (to - from));
-      const caption = from ? `Active ${share}% of the last ${duration(to - from, "rough")}` : "No history";
+      const hasReported = [...spans.keys()].some((tone) => tone !== "off");
+      const caption = hasReported
+        ? `Active ${share}% of the last ${duration(to - from, "rough")}`
+        : "No recent execution";
       const bars = [...spans].map(([tone, { steps }]) => ({ class: tone, d: outline(steps, HEIGHTS[tone] ?? 0) }));
       show(element, [bars, caption], () => {
         const box = { viewBox: `0 0 ${STEPS} 1`, preserveAspectRatio: "none", class: "track", "aria-hidden": "true" };

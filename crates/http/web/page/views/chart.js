@@ -29,6 +29,7 @@ export class Chart {
   #plot;
   /** What the plot was made for. It is made again when that changes. */
   #made = "";
+  #summary = "";
 
   /** @param {Item} item */
   constructor(item) {
@@ -51,8 +52,8 @@ export class Chart {
    * @param {number} to
    */
   draw(from, to) {
-    const start = Math.max(0, this.#series.after(from) - 1);
-    const [times, rows] = [this.#series.times.slice(start), this.#series.rows.slice(start)];
+    const [start, end] = [Math.max(0, this.#series.after(from) - 1), this.#series.after(to)];
+    const [times, rows] = [this.#series.times.slice(start, end), this.#series.rows.slice(start, end)];
     // A sample keeps its value until the next.
     if (rows.length > 0 && this.#item.representation !== "TIME_SERIES") {
       times.push(to);
@@ -70,7 +71,8 @@ export class Chart {
     );
     const extent = least <= most ? `${number(least)} to ${number(most)} ${symbol(this.#item.units)}`.trim() : "";
     this.#holder.ariaLabel = `Chart of ${itemName(this.#item)}: ${extent || "no values in this time"}`;
-    this.#holder.dataset.extent = extent;
+    const steady = `Steady at ${number(least)} ${symbol(this.#item.units)}`;
+    this.#summary = least === most ? steady : extent ? `Range ${extent}` : "No values in this time";
     this.#read(plot);
   }
 
@@ -86,9 +88,7 @@ export class Chart {
     const pointed = (cursor.left ?? -1) >= 0 ? (cursor.idx ?? undefined) : undefined;
     const index = pointed ?? data[0].length - 1;
     const values = this.#lines.map((_, line) => data[line + 1]?.[index] ?? NaN);
-    const { extent } = this.#holder.dataset;
-    const note =
-      pointed === undefined ? (extent ? `Range ${extent}` : "No values in this time") : `At ${moment(data[0][index])}`;
+    const note = pointed === undefined ? this.#summary : `At ${moment(data[0][index])}`;
     show(this.#readout, [values, note], () => [
       ...values.map((value, line) => {
         const stroke = svg("path", { d: "M0 4h24", "stroke-dasharray": DASHES[line].join(" ") });

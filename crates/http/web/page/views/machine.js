@@ -108,7 +108,9 @@ export function create(feed, model, device, redraw) {
       show(clock, note, () => note);
       tree.draw(changed);
       const spans = traces.map((trace) => trace.update()).filter((span) => span !== undefined);
-      const to = Math.max(feed.now(device), ...spans.map(([, last]) => last));
+      // On a machine whose clock is behind, what the agent stamped lies in the future.
+      const ends = feed.skew(device) < 0 ? [] : spans.map(([, last]) => last);
+      const to = Math.max(feed.now(device), ...ends);
       const wanted = range.value === "all" ? -Infinity : to - Number(range.value || 10) * 60_000;
       const from = Math.min(to - 1000, Math.max(wanted, Math.min(...spans.map(([first]) => first))));
       for (const trace of traces) {

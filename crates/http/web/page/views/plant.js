@@ -64,12 +64,17 @@ export function create(feed, model, redraw) {
     return /** @type {[string, (Node | string)[]]} */ ([value, [tone ? mark(tone, label) : label, " ", totals[index]]]);
   });
   const [filter, search] = [new Choice("show", "Show", choices), new Search("Find a machine or program")];
-  const [nothing, alarms, adapters] = [h("div"), h("section", "panel"), h("section", "panel")];
+  const [nothing, alarms, adapters] = [h("div"), listPanel(), listPanel()];
   const all = [...cards.values()];
   const grid = h("ul", isDense ? "cards dense" : "cards", ...all.map(({ element }) => element));
   if (isDense)
     grid.prepend(h("li", { class: "columns", "aria-hidden": "true" }, ...COLUMNS.map((it) => h("span", {}, it))));
-  const columns = h("div", "plant", h("div", {}, overview?.element, grid, nothing), h("aside", {}, alarms, adapters));
+  const columns = h(
+    "div",
+    "plant",
+    h("div", {}, overview?.element, grid, nothing),
+    h("aside", {}, alarms.element, adapters.element),
+  );
   return {
     title: "Plant",
     element: h("div", {}, heading("Plant", filter.element, search.element), columns),
@@ -144,60 +149,59 @@ function drawCard(card, summary, isDense) {
   });
 }
 
+/** The list outlasts its entries, so that it stays where the user scrolled it. */
+function listPanel() {
+  const [title, list] = [h("h2"), h("ul", "list")];
+  return { title, list, element: h("section", "panel", title, list) };
+}
+
 /**
- * @param {HTMLElement} panel
+ * @param {ReturnType<typeof listPanel>} panel
  * @param {Card[]} cards
  */
-function drawAlarms(panel, cards) {
+function drawAlarms({ title, list }, cards) {
   const all = cards.flatMap(({ device: { name, uuid }, summary }) =>
     summary.alarms.map((it) => ({ ...it, name, uuid })),
   );
   const shown = all.sort(byUrgency).slice(0, MOST_ALARMS);
   const offline = cards.filter(({ summary }) => isOffline(summary)).length;
-  const calm = offline ? `None is reported, with ${count(offline, "machine")} offline` : "No machine reports one";
-  show(panel, [shown, all.length, all.length || calm], () => {
+  const calm = offline ? `None known; ${count(offline, "machine")} offline` : "No machine reports one";
+  show(title, all.length, () => ["Active alarms ", h("span", "muted", `${all.length}`)]);
+  show(list, [shown, all.length || calm], () => {
+    if (all.length === 0) return h("li", "calm", mark(offline ? "idle" : "good", calm));
     const rows = shown.map((alarm) => {
       const link = h("a", { href: href("machine", { machine: alarm.uuid, timeline: alarm.item }) }, alarm.name);
       return h("li", {}, alarmMark(alarm), h("small", {}, link, ` · ${alarm.where} · ${moment(alarm.time)}`));
     });
-    const more = all.length > shown.length && h("li", "muted", `and ${count(all.length - shown.length, "more alarm")}`);
-    return [
-      h("h2", {}, "Active alarms ", h("span", "muted", `${all.length}`)),
-      rows.length > 0 ? h("ul", "list", rows, more) : h("p", "calm", mark(offline ? "idle" : "good", calm)),
-    ];
+    const more = all.length - shown.length;
+    return [...rows, more > 0 && h("li", "muted", `and ${count(more, "more alarm")}`)];
   });
 }
 
 /**
  * Lists those that are down, since one that feeds no machine yet shows on no card.
- * @param {HTMLElement} panel
+ * @param {ReturnType<typeof listPanel>} panel
  * @param {Feed} feed
  * @param {Model} model
  */
-function drawAdapters(panel, { adapters = [] }, model) {
-  panel.hidden = adapters.length === 0;
-  show(panel, adapters, () => {
-    const agent = model.devices.find(({ isAgent }) => isAgent);
-    const down = adapters.filter(({ connected }) => !connected);
-    const rows = down.map(({ id, devices }) => {
-      const address = agent?.components.find((component) => component.id === id)?.name ?? id;
+function drawAdapters({ element, title, list }, { adapters = [] }, model) {
+  const agent = model.devices.find(({ isAgent }) => isAgent);
+  const down = adapters.filter(({ connected }) => !connected);
+  const tally = `${adapters.length - down.length} of ${adapters.length} connected`;
+  element.hidden = adapters.length === 0;
+  show(title, tally, () => [
+    "Adapters ",
+    h("span", "muted", tally),
+    agent && h("a", { href: href("machine", { machine: agent.uuid }) }, "Details"),
+  ]);
+  show(list, down, () => {
+    if (down.length === 0) return h("li", "calm", mark("good", "All are connected"));
+    return down.map(({ id, devices }) => {
+      // Before 1.7 there is no Agent device, but an adapter's id is by default its host and port.
+      const address = agent?.components.find((it) => it.id === id)?.name ?? id.replace(/^_(.+)_(\d+)$/, "$1:$2");
       const names = model.machines.filter(({ uuid }) => devices.includes(uuid)).map(({ name }) => name);
-      return h(
-        "li",
-        {},
-        mark("warn", h("b", {}, "Disconnected"), " ", address),
-        h("small", {}, names.join(", ") || "No machine yet"),
-      );
+      const state = mark("warn", h("b", {}, "Disconnected"), " ", address);
+      return h("li", {}, state, h("small", {}, names.join(", ") || "No machine yet"));
     });
-    return [
-      h(
-        "h2",
-        {},
-        "Adapters ",
-        h("span", "muted", `${adapters.length - down.length} of ${adapters.length} connected`),
-        agent && h("a", { href: href("machine", { machine: agent.uuid }) }, "Details"),
-      ),
-      rows.length > 0 ? h("ul", "list", rows) : h("p", "calm", mark("good", "All are connected")),
-    ];
   });
 }

@@ -82,8 +82,12 @@ export class Series {
     const kinds = new Map();
     /** @param {number} time */
     const step = (time) => Math.min(STEPS - 1, Math.floor((STEPS * (time - from)) / (to - from)));
-    for (let index = Math.max(0, this.after(from) - 1); index < this.rows.length; index++) {
-      const [row, start, end] = [this.rows[index], Math.max(from, this.times[index]), this.times[index + 1] ?? to];
+    for (let index = Math.max(0, this.after(from) - 1); this.times[index] <= to; index++) {
+      const [row, start, end] = [
+        this.rows[index],
+        Math.max(from, this.times[index]),
+        Math.min(to, this.times[index + 1] ?? to),
+      ];
       const kind = kinds.get(kindOf(row)) ?? { row, time: 0, steps: [] };
       const last = kind.steps.at(-1);
       if (last && step(start) <= last[1]) last[1] = step(end) + 1;

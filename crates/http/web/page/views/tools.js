@@ -1,24 +1,23 @@
-/** Cutting tools: where each is, its status, its life, and its measurements against their tolerances. */
+/** The cutting tools of one machine or of all, kept in step with the agent's assets. */
 
 import { ask, reason, sleep } from "../agent/api.js";
 import { naturally } from "../agent/model.js";
-import { excess, needsAttention, readTools } from "../agent/tool.js";
+import { needsAttention, readTools } from "../agent/tool.js";
 import { h, show } from "../parts/dom.js";
-import { clipped, count, number, words } from "../parts/format.js";
-import { Choice, Search, empty, heading, mark, tableHead, toneOf } from "../parts/marks.js";
-import { symbol } from "../parts/units.js";
+import { count } from "../parts/format.js";
+import { Choice, Search, empty, heading, mark, tableHead } from "../parts/marks.js";
 import { href } from "../route.js";
+import { COLUMNS, ToolRow } from "./tool.js";
 
 /** @import { Feed } from "../agent/feed.js" */
 /** @import { Device, Model } from "../agent/model.js" */
-/** @import { Life, Measurement, Tool } from "../agent/tool.js" */
+/** @import { Tool } from "../agent/tool.js" */
 /** @import { View } from "../main.js" */
 
 /** The most tools that are asked for, and how many more are shown at a time. */
 const [MOST_TOOLS, PAGE] = [10_000, 100];
 /** A tool that leaves a full asset buffer is not announced, so the list is also read after this many milliseconds. */
 const LONGEST_PAUSE = 10_000;
-const COLUMNS = ["Position", "Tool", "Status", "Life left", "Measurements"];
 
 export function path() {
   return '//DataItem[@type="ASSET_CHANGED" or @type="ASSET_ADDED" or @type="ASSET_REMOVED"]';
@@ -44,7 +43,7 @@ export function create(feed, model, device, redraw) {
   const running = new AbortController();
   /** @type {Tool[] | undefined} */
   let tools;
-  /** @type {Map<string, HTMLElement>} */
+  /** @type {Map<string, ToolRow>} */
   let rows = new Map();
   let [error, limit, due, isDrawn] = ["", PAGE, 0, false];
 
@@ -93,21 +92,18 @@ export function create(feed, model, device, redraw) {
     });
 
     const shown = found.slice(0, limit);
-    rows = new Map(shown.map(({ id }) => [id, rows.get(id) ?? h("tr")]));
-    for (const tool of shown) show(rows.get(tool.id) ?? body, tool, () => cells(tool));
-    show(
-      body,
-      shown.map((tool) => [tool.machine, tool.id]),
-      () =>
-        [...new Set(shown.map((tool) => tool.machine))].map((uuid) => {
-          const own = shown.filter((tool) => tool.machine === uuid);
-          const name = names.has(uuid)
-            ? h("a", { href: href("machine", { machine: uuid }) }, machine(own[0]))
-            : machine(own[0]);
-          const lines = h("tbody", {}, ...own.map(({ id }) => rows.get(id)));
-          return h("section", "panel tools", h("h2", {}, name), h("table", {}, tableHead(COLUMNS), lines));
-        }),
-    );
+    rows = new Map(shown.map(({ id }) => [id, rows.get(id) ?? new ToolRow()]));
+    for (const tool of shown) rows.get(tool.id)?.draw(tool);
+    const [order, uuids] = [shown.map((tool) => [tool.machine, tool.id]), new Set(shown.map((tool) => tool.machine))];
+    show(body, order, () => [...uuids].map((uuid) => table(shown.filter((tool) => tool.machine === uuid))));
+  }
+
+  /** @param {Tool[]} own One machine's. */
+  function table(own) {
+    const [uuid, name] = [own[0].machine, machine(own[0])];
+    const title = h("h2", {}, names.has(uuid) ? h("a", { href: href("machine", { machine: uuid }) }, name) : name);
+    const lines = h("tbody", {}, ...own.map(({ id }) => rows.get(id)?.element));
+    return h("section", "panel tools", title, h("table", {}, tableHead(COLUMNS), lines));
   }
 
   more.addEventListener("click", () => {
@@ -147,101 +143,4 @@ function byPosition(a, b) {
   return (
     rank(a) - rank(b) || naturally(a.holder, b.holder) || naturally(a.position, b.position) || naturally(a.id, b.id)
   );
-}
-
-/** @param {Tool} tool */
-function cells({ id, description, number: called, holder, position, statuses, lives, measurements }) {
-  const marks = statuses.flatMap((status) => {
-    const tone = toneOf("TOOL", status);
-    return tone ? mark(tone, words(status)) : [];
-  });
-  const others = statuses
-    .filter((status) => !toneOf("TOOL", status))
-    .map((it) => (/^[A-Z_]+$/.test(it) ? words(it) : it));
-  return [
-    h(
-      "td",
-      {},
-      position
-        ? h(
-            "span",
-            `position ${holder === "SPINDLE" ? "spindle" : ""}`,
-            h("small", {}, words(holder)),
-            " ",
-            h("b", {}, position),
-          )
-        : h("span", "muted", "None"),
-    ),
-    h(
-      "th",
-      { scope: "row" },
-      clipped(description) || id,
-      h("small", {}, [called && `T${called}`, id].filter(Boolean).join(" · ")),
-    ),
-    h("td", "statuses", marks, h("small", {}, others.join(", "))),
-    h("td", {}, lives.length > 0 ? lives.map(lifeBar) : h("span", "muted", "No life given")),
-    h("td", {}, measurements.length > 0 ? measurements.map(gauge) : h("span", "muted", "No measurements")),
-  ];
-}
-
-/** @param {Life} life */
-function lifeBar({ type, item, value, left, whole, warning, state }) {
-  const units = type === "MINUTES" ? "min" : type === "PART_COUNT" ? "parts" : words(type).toLowerCase();
-  const amount = Number.isNaN(left)
-    ? `${number(value)} ${units}, no limit`
-    : `${number(left)}${whole > 0 ? ` of ${number(whole)}` : ""} ${units}`;
-  const verdict = state !== "good" && mark(state, state === "fault" ? "Used up" : "Low");
-  const text = h("p", {}, h("span", {}, item && h("span", "muted", `Item ${item}: `), amount), verdict);
-  if (!(left >= 0 && whole > 0)) return h("div", "life", text);
-  const share = Math.min(1, left / whole);
-  const meter = { role: "meter", "aria-label": "Life left", "aria-valuenow": `${Math.round(100 * share)}` };
-  const title = warning > 0 && warning < whole ? `Warns at ${number(warning)} ${units} left` : "";
-  const bar = h(
-    "div",
-    { class: `meter ${state}`, title, ...meter },
-    placed("fill", share),
-    title && placed("tick", warning / whole),
-  );
-  return h("div", "life", text, bar);
-}
-
-/** @param {Measurement} measurement */
-function gauge(measurement) {
-  const { type, code, item, units, value, nominal, minimum, maximum } = measurement;
-  const [off, isMeasured] = [excess(measurement), !Number.isNaN(value)];
-  // The tolerance takes the middle half of the gauge.
-  const share = Math.min(1, Math.max(0, 0.25 + (0.5 * (value - minimum)) / (maximum - minimum)));
-  const bounds = [minimum, maximum].map((bound) => !Number.isNaN(bound) && number(bound));
-  const tolerance = bounds.every(Boolean)
-    ? bounds.join(" to ")
-    : bounds[0]
-      ? `at least ${bounds[0]}`
-      : bounds[1] && `at most ${bounds[1]}`;
-  return h(
-    "div",
-    "measurement",
-    h("span", { class: "muted", title: code }, words(type), item && ` ${item}`),
-    h("span", "reading", number(isMeasured ? value : nominal), h("span", "unit", ` ${symbol(units)}`)),
-    h(
-      "span",
-      { class: maximum > minimum && isMeasured ? `gauge ${off ? "fault" : ""}` : "", "aria-hidden": "true" },
-      maximum > minimum && isMeasured && placed("pin", share),
-    ),
-    h("small", {}, isMeasured ? tolerance : "nominal"),
-    off !== 0 &&
-      mark(
-        "fault",
-        `Out of tolerance: ${number(Number(Math.abs(off).toPrecision(6)))} ${symbol(units)} ${off > 0 ? "over" : "under"}`,
-      ),
-  );
-}
-
-/**
- * @param {string} kind
- * @param {number} share How far along its bar it is.
- */
-function placed(kind, share) {
-  const element = h("i", kind);
-  element.style.setProperty("--at", `${100 * share}%`);
-  return element;
 }

@@ -197,6 +197,7 @@ function valueOf(item, current) {
   }
   const values = numbers(latest);
   if (values.length === 0) return h("span", "muted", "Empty");
+  if (!values.every(Number.isFinite)) return h("span", "text", clipped(latest.text));
   if (item.representation !== "TIME_SERIES") return [values.map(number).join(", "), units];
   const [least, most] = [Math.min, Math.max].map((pick) => number(values.reduce((a, b) => pick(a, b))));
   return [`${least} to ${most}`, units];
