@@ -92,11 +92,12 @@ fn collections(criterion: &mut Criterion) {
         }
     });
     grow(criterion, "assets: store each", 1000, |count| {
-        let source = agent_of(1).with_max_assets(count / 2).build().unwrap().source(SourceOptions::new());
+        let source = agent_of(1).with_asset_buffer_size(count / 2).build().unwrap().source(SourceOptions::new());
         let gauge = Asset::read("<Gauge><Span>5</Span></Gauge>").unwrap().0;
         move || {
-            (0..count)
-                .for_each(|id| drop(source.store_asset(gauge.clone().with_id(id.to_string()), source.now()).unwrap()))
+            (0..count).for_each(|id| {
+                drop(source.store_asset(gauge.clone().with_asset_id(id.to_string()), source.now()).unwrap())
+            })
         }
     });
 }

@@ -15,10 +15,10 @@ const LOAD: Service = Service::MaterialLoad;
 
 /// Serves a machine with one end of `MATERIAL_LOAD`.
 async fn serve(role: Role) -> (Agent, Peer) {
-    let interface = Component::new("MaterialHandlerInterface", "handler")
+    let interface = Component::new("handler", "MaterialHandlerInterface")
         .with_data_item(DataItem::event("state", "INTERFACE_STATE"))
         .with_data_item(DataItem::event("load", LOAD.as_str()).with_sub_type(role.as_str()));
-    let interfaces = Component::new("Interfaces", "interfaces").with_component(interface);
+    let interfaces = Component::new("interfaces", "Interfaces").with_component(interface);
     let device = Device::new("machine", role.as_str(), role.as_str()).with_component(interfaces);
     let agent = Agent::builder(DeviceModel::new().with_device(device)).build().unwrap();
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();

@@ -25,7 +25,7 @@ async fn upstream(index: usize, relay: &Agent) -> shdr::Feed {
     tokio::spawn(Server::new(agent.clone(), Options::new()).serve(listener));
     let follow = FollowOptions::new().with_interval(Duration::ZERO).with_heartbeat(Duration::from_secs(600));
     let source = relay.source(SourceOptions::new().with_device_models(true));
-    tokio::spawn(Relay::new(source, client).with_models(true).with_options(follow).run());
+    tokio::spawn(Relay::new(source, client).with_device_models(true).with_follow_options(follow).run());
     while agent.statistics().subscriptions() == 0 {
         tokio::time::sleep(Duration::from_millis(1)).await;
     }

@@ -8,7 +8,7 @@ use std::{
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use mtconnect::{
-    agent::{Agent, Batch, Handle, Source, SourceOptions},
+    agent::{Agent, Batch, DataItemHandle, Source, SourceOptions},
     core::Timestamp,
     devices::{DataItem, Device, DeviceModel},
 };
@@ -32,7 +32,7 @@ fn start(folder: &Path, buffer_size: u64) -> Agent {
 /// Sends values that all differ from the last, four to a timestamp.
 struct Machine {
     source: Source,
-    items: Vec<Handle>,
+    items: Vec<DataItemHandle>,
     blocks: Vec<String>,
     batch: Batch,
     time: Timestamp,

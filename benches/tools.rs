@@ -18,30 +18,30 @@ fn tool(number: u32) -> CuttingTool {
             .with_grade("P25")
             .with_locus(locus)
             .with_life(
-                Life::new(LifeType::PartCount, Direction::Up).with_limit(400.0).with_value((number % 400).into()),
+                Life::new(LifeType::PartCount, CountDirection::Up).with_limit(400.0).with_value((number % 400).into()),
             )
             .with_measurement(measured(CuttingEdgeLength, 16.4))
             .with_measurement(measured(CornerRadius, 0.8))
     };
-    let minutes = Life::new(LifeType::Minutes, Direction::Down).with_initial(240.0).with_warning(20.0);
+    let minutes = Life::new(LifeType::Minutes, CountDirection::Down).with_initial(240.0).with_warning(20.0);
     let time = Timestamp::UNIX_EPOCH + Duration::from_secs(1_900_000_000 + u64::from(number));
     CuttingTool::builder(format!("shell-mill-63.{number}"), "shell-mill-63", number.to_string(), time)
-        .device_uuid(format!("mill-{}", number / 60))
-        .manufacturers("Example Tools")
-        .description("Shell mill, 63 mm, for roughing steel & cast iron")
-        .status(Status::Used)
-        .status(Status::Available)
-        .life(minutes.with_value(f64::from(number % 2400) / 10.0))
-        .program_tool_number((number % 60 + 1).to_string())
-        .location(Location::pot(number % 60 + 1))
-        .process_spindle_speed(ProcessValue::new().with_nominal(1200.0).with_maximum(9000.0).with_value(1150.0))
-        .connection_code_machine_side("HSK63A")
-        .measurement(measured(OverallToolLength, 182.5))
-        .measurement(measured(CuttingDiameterMax, 63.0))
-        .measurement(measured(FunctionalLength, 150.25))
-        .measurement(measured(DepthOfCutMax, 29.5))
-        .item(row("1-4", "FLUTE: 1-4, ROW: 1"))
-        .item(row("5-8", "FLUTE: 1-4, ROW: 2"))
+        .with_device_uuid(format!("mill-{}", number / 60))
+        .with_manufacturers("Example Tools")
+        .with_description("Shell mill, 63 mm, for roughing steel & cast iron")
+        .with_status(Status::Used)
+        .with_status(Status::Available)
+        .with_life(minutes.with_value(f64::from(number % 2400) / 10.0))
+        .with_program_tool_number((number % 60 + 1).to_string())
+        .with_location(Location::pot(number % 60 + 1))
+        .with_process_spindle_speed(ProcessValue::new().with_nominal(1200.0).with_maximum(9000.0).with_value(1150.0))
+        .with_connection_code_machine_side("HSK63A")
+        .with_measurement(measured(OverallToolLength, 182.5))
+        .with_measurement(measured(CuttingDiameterMax, 63.0))
+        .with_measurement(measured(FunctionalLength, 150.25))
+        .with_measurement(measured(DepthOfCutMax, 29.5))
+        .with_item(row("1-4", "FLUTE: 1-4, ROW: 1"))
+        .with_item(row("5-8", "FLUTE: 1-4, ROW: 2"))
         .build()
         .unwrap()
 }
@@ -70,7 +70,7 @@ fn indices(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("indices");
     for last in [4_u64, 4_000_000_000] {
         let item = CuttingItem::new(Indices::try_from(1..=last).unwrap());
-        let tool = CuttingTool::builder("a", "t", "1", Timestamp::UNIX_EPOCH).item(item).build().unwrap();
+        let tool = CuttingTool::builder("a", "t", "1", Timestamp::UNIX_EPOCH).with_item(item).build().unwrap();
         let xml = tool.to_xml(Version::LATEST);
         group.bench_function(format!("1-{last}"), |bench| {
             bench.iter(|| {

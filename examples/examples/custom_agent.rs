@@ -12,7 +12,7 @@ use tokio::net::TcpListener;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Box<dyn Error>> {
-    let chamber = Component::new("Heating", "chamber")
+    let chamber = Component::new("chamber", "Heating")
         .with_data_item(DataItem::sample("heat", "TEMPERATURE").with_units("CELSIUS").with_native_units("FAHRENHEIT"))
         .with_data_item(DataItem::condition("overheat", "TEMPERATURE"));
     let oven = Device::new("oven", "oven", "oven-0001").with_component(chamber);

@@ -39,11 +39,13 @@ pub struct Link {
 impl Link {
     /// A client with these options.
     pub fn client(&self, url: &str) -> Result<ClientBuilder, Failure> {
-        let builder = Client::builder(url).timeout(self.timeout).tls(self.tls()?);
+        let builder = Client::builder(url).with_timeout(self.timeout).with_tls(self.tls()?);
         Ok(match (&self.user, env::var("MTC_TOKEN")) {
-            (Some(user), _) => builder
-                .basic_login(user, &env::var("MTC_PASSWORD").map_err(|_| "--user needs the password in MTC_PASSWORD")?),
-            (None, Ok(token)) if !token.is_empty() => builder.bearer_login(&token),
+            (Some(user), _) => builder.with_basic_login(
+                user,
+                &env::var("MTC_PASSWORD").map_err(|_| "--user needs the password in MTC_PASSWORD")?,
+            ),
+            (None, Ok(token)) if !token.is_empty() => builder.with_bearer_login(&token),
             (None, _) => builder,
         })
     }

@@ -140,7 +140,7 @@ fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the
     let sink = format!("MqttService {{\n MqttHost = 127.0.0.1:{mqtt}\n MqttSampleInterval = 50\n }}\n");
     configure(folder, [&shdr, &mqtt, &http], "StoragePath = data", &panel, &sink);
     let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
-    let held = || client.sample(Query::new().with_count(100_000)).map(|all| history(&all)).unwrap_or_default();
+    let held = || client.sample(&Query::new().with_count(100_000)).map(|all| history(&all)).unwrap_or_default();
     let grow = |what: &str| {
         let mut before = None;
         wait_until(what, || {
@@ -211,7 +211,7 @@ fn a_clean_stop_sends_what_the_sinks_still_hold_to_topics_escaped_as_configured(
     let mut adapter = listener.accept().unwrap().0;
     adapter.write_all((0..2500).map(|position| format!("|x|{position}\n")).collect::<String>().as_bytes()).unwrap();
     let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
-    let held = || history(&client.sample(Query::new().with_count(10_000)).unwrap());
+    let held = || history(&client.sample(&Query::new().with_count(10_000)).unwrap());
     wait_until("the last position", || held().values().any(|(_, value)| value == "2499"));
     let shown = held();
     assert_eq!(samples().len(), 1);

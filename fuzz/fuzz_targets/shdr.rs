@@ -69,7 +69,9 @@ fn encode(event: &Event) -> Option<String> {
     let mut encoder = Encoder::new();
     let encoded = match event {
         // These need the data item's kind, as `Encoder::value` says.
-        Event::Value(_, _, reading) if reading.value().is_unavailable() && reading.reset().is_some() => return None,
+        Event::Value(_, _, reading) if reading.value().is_unavailable() && reading.reset_triggered().is_some() => {
+            return None;
+        }
         Event::Value(key, _, reading) if key.starts_with('e') && reading.asset_type().is_none() => return None,
         Event::Value(key, time, reading) => encoder.value(Some(*time), key, reading),
         Event::Command(command) => encoder.command(command),

@@ -81,7 +81,7 @@ impl Agent {
     }
 
     /// A format with the [declarations](AgentBuilder::with_declarations) for one kind of document.
-    pub fn format(&self, kind: DocumentKind, format: Format) -> Format {
+    pub fn declared_format(&self, kind: DocumentKind, format: Format) -> Format {
         match self.shared().settings.declarations(kind) {
             Some(declarations) => format.with_declarations(declarations.clone()),
             None => format,

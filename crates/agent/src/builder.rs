@@ -8,7 +8,7 @@ use std::{
 };
 
 use mtconnect_assets::AssetBuffer;
-use mtconnect_core::{Declarations, DocumentKind, Rule, Text, Timestamp, Version};
+use mtconnect_core::{Declarations, DocumentKind, ProtocolRule, Text, Timestamp, Version};
 use mtconnect_devices::DeviceModel;
 use mtconnect_streams::Buffer;
 use uuid::Uuid;
@@ -73,7 +73,7 @@ impl AgentBuilder {
     }
 
     /// Sets how many assets are held, from 1 to 2³² − 2; 1,024 by default.
-    pub fn with_max_assets(self, max_assets: usize) -> Self {
+    pub fn with_asset_buffer_size(self, max_assets: usize) -> Self {
         Self { max_assets: max_assets.min(LARGEST_BUFFER), ..self }
     }
 
@@ -151,7 +151,7 @@ impl AgentBuilder {
         let mut settings = self.settings;
         settings.instance_id = recovered.instance_id;
         settings.stored = self.storage.is_some();
-        settings.agent_device &= settings.version.has(Rule::AgentDevice);
+        settings.agent_device &= settings.version.has(ProtocolRule::AgentDevice);
         if settings.uuid.is_empty() {
             settings.uuid = Uuid::new_v5(&Uuid::NAMESPACE_URL, settings.sender.as_bytes()).to_string().into();
         }

@@ -41,8 +41,10 @@ pub use builder::{AgentBuilder, BuildError};
 pub use ingest::{AssetError, Refusal};
 pub use limits::Limits;
 pub use model::{DeviceRef, ModelError};
-pub use request::{AssetQuery, Observed, Probe, Query, RequestError, Step, Streams, Subscription};
-pub use source::{Batch, Handle, Resolver, Source, SourceOptions, Transform, UnknownDataItem, Update};
+#[doc(no_inline)]
+pub use mtconnect_core::{AssetQuery, Query};
+pub use request::{Observed, Probe, RequestError, Step, Streams, Subscription};
+pub use source::{Batch, DataItemHandle, Resolver, Source, SourceOptions, Transform, UnknownDataItem, Update};
 pub use statistics::{AdapterStatistics, Statistics};
 
 #[cfg(doctest)]

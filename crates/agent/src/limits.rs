@@ -2,7 +2,7 @@ use mtconnect_core::xml;
 use mtconnect_devices::path;
 
 /// The most that an agent takes from its sources and its clients.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     buffer_memory: usize,
     asset_memory: usize,
@@ -25,23 +25,13 @@ impl Default for Limits {
     }
 }
 
-macro_rules! limits {
-    ($($(#[$doc:meta])* $name:ident, $with:ident: $type:ty;)*) => {$(
-        $(#[$doc])*
-        pub fn $name(&self) -> $type {
-            self.$name
-        }
-
-        #[doc = concat!("Sets [`", stringify!($name), "`](Self::", stringify!($name), ").")]
-        #[must_use]
-        pub fn $with(self, $name: $type) -> Self {
-            Self { $name, ..self }
-        }
-    )*};
-}
-
 impl Limits {
-    limits! {
+    /// The default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    mtconnect_core::accessors! {
         /// The bytes held by the buffer's long text, data sets and time series; 256 MiB by default. Past it, the
         /// oldest observations leave early.
         buffer_memory, with_buffer_memory: usize;

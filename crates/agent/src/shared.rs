@@ -153,7 +153,7 @@ impl Shared {
             match change {
                 AssetChange::Stored(asset) => drop(view.assets.insert(asset.clone())),
                 AssetChange::Removed(asset) => {
-                    drop(view.assets.remove(asset.id(), asset.timestamp().unwrap_or_default()))
+                    drop(view.assets.remove(asset.asset_id(), asset.timestamp().unwrap_or_default()))
                 }
                 AssetChange::Evicted(_) => {}
             }
@@ -203,13 +203,13 @@ impl Shared {
     pub fn header(&self, view: &View) -> Header {
         let settings = &self.settings;
         Header::new(settings.sender.clone(), settings.instance_id, settings.clock.now().whole_seconds())
-            .with_model_change_time(Some(view.model.changed))
+            .with_device_model_change_time(Some(view.model.changed))
             .with_buffer_size(view.buffer.capacity() as u64)
             .with_first_sequence(view.buffer.first_sequence())
             .with_last_sequence(view.buffer.last_sequence())
             .with_next_sequence(view.buffer.next_sequence())
             .with_asset_buffer_size(view.assets.capacity() as u64)
-            .with_asset_count(view.assets.count() as u64)
+            .with_asset_count(view.assets.asset_count() as u64)
             .with_test_indicator(settings.test_indicator)
             .with_validation(settings.validation)
     }

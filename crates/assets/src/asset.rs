@@ -1,10 +1,10 @@
 use std::sync::{Arc, OnceLock};
 
 use mtconnect_core::{
-    Diagnostic, ReadError, Rule, Text, Timestamp, Version,
+    Diagnostic, ProtocolRule, ReadError, Text, Timestamp, Version,
     xml::{self, Writer},
 };
-use mtconnect_cutting_tool::{self as tool, CuttingTool, CuttingToolArchetype, Entry, Form, Stamp};
+use mtconnect_cutting_tool::{self as tool, CuttingTool, CuttingToolArchetype, DocumentEntry, Form, Stamp};
 use twox_hash::XxHash3_128;
 
 use crate::{AssetsDocument, UpdateError, update};
@@ -12,7 +12,7 @@ use crate::{AssetsDocument, UpdateError, update};
 /// One asset of any type. A clone shares its content.
 #[derive(Clone, Debug)]
 pub struct Asset {
-    content: Arc<Entry>,
+    content: Arc<DocumentEntry>,
     hash: OnceLock<Text>,
 }
 
@@ -39,7 +39,7 @@ impl Asset {
     }
 
     /// Its `assetId`, or nothing if it has none.
-    pub fn id(&self) -> &str {
+    pub fn asset_id(&self) -> &str {
         self.content.asset_id().unwrap_or_default()
     }
 
@@ -65,12 +65,12 @@ impl Asset {
 
     /// The tool, if it is a `CuttingTool`.
     pub fn as_cutting_tool(&self) -> Option<&CuttingTool> {
-        if let Entry::Tool(tool) = &*self.content { Some(tool) } else { None }
+        if let DocumentEntry::Tool(tool) = &*self.content { Some(tool) } else { None }
     }
 
     /// The archetype, if it is a `CuttingToolArchetype`.
     pub fn as_cutting_tool_archetype(&self) -> Option<&CuttingToolArchetype> {
-        if let Entry::Archetype(archetype) = &*self.content { Some(archetype) } else { None }
+        if let DocumentEntry::Archetype(archetype) = &*self.content { Some(archetype) } else { None }
     }
 
     /// A digest of all but `timestamp` and `removed`, which documents carry from 2.2. It shows change, and is no
@@ -82,7 +82,7 @@ impl Asset {
 
     /// Sets its `assetId`.
     #[must_use]
-    pub fn with_id(self, id: impl Into<Text>) -> Self {
+    pub fn with_asset_id(self, id: impl Into<Text>) -> Self {
         self.stamped(Stamp::AssetId(id.into()))
     }
 
@@ -105,6 +105,7 @@ impl Asset {
     }
 
     /// About how many bytes of memory it holds.
+    #[doc(hidden)]
     pub fn heap_size(&self) -> usize {
         // An element costs about as much as two tags are charged here, and an attribute has a name and a value.
         let cost = |byte| match byte {
@@ -112,7 +113,7 @@ impl Asset {
             b'=' => 40,
             _ => 1,
         };
-        size_of::<Entry>() + self.to_xml().bytes().map(cost).sum::<usize>()
+        size_of::<DocumentEntry>() + self.to_xml().bytes().map(cost).sum::<usize>()
     }
 
     /// The asset as XML that stands alone, belongs to no version, and reads back equal.
@@ -135,7 +136,7 @@ impl Asset {
     }
 
     pub(crate) fn write(&self, writer: &mut Writer, version: Version) {
-        let hash = version.has(Rule::Hashes).then(|| self.hash());
+        let hash = version.has(ProtocolRule::Hashes).then(|| self.hash());
         self.content.write(writer, Form::served(version).with_hash(hash.as_deref()));
     }
 
@@ -157,8 +158,8 @@ impl PartialEq for Asset {
     }
 }
 
-impl From<Entry> for Asset {
-    fn from(mut entry: Entry) -> Self {
+impl From<DocumentEntry> for Asset {
+    fn from(mut entry: DocumentEntry) -> Self {
         entry.stamp(Stamp::NoHash);
         Self { content: Arc::new(entry), hash: OnceLock::new() }
     }
@@ -166,12 +167,12 @@ impl From<Entry> for Asset {
 
 impl From<CuttingTool> for Asset {
     fn from(tool: CuttingTool) -> Self {
-        Entry::from(tool).into()
+        DocumentEntry::from(tool).into()
     }
 }
 
 impl From<CuttingToolArchetype> for Asset {
     fn from(archetype: CuttingToolArchetype) -> Self {
-        Entry::from(archetype).into()
+        DocumentEntry::from(archetype).into()
     }
 }

@@ -63,7 +63,7 @@ impl AssetBuffer {
 
     /// Stores an asset as the newest, in place of any with its id. Gives those that it pushed out, oldest first.
     pub fn insert(&mut self, asset: Arc<Asset>) -> Vec<Arc<Asset>> {
-        if let Some(&at) = self.positions.get(asset.id()) {
+        if let Some(&at) = self.positions.get(asset.asset_id()) {
             self.take(at);
         }
         self.push(asset);
@@ -105,12 +105,12 @@ impl AssetBuffer {
     }
 
     /// How many assets it holds that are not removed.
-    pub fn count(&self) -> usize {
+    pub fn asset_count(&self) -> usize {
         self.present
     }
 
     /// How many assets of each type are not removed, by name. A type with none is left out.
-    pub fn counts(&self) -> impl Iterator<Item = (&str, u64)> {
+    pub fn asset_counts(&self) -> impl Iterator<Item = (&str, u64)> {
         self.by_type.iter().map(|(asset_type, count)| (asset_type.as_str(), *count))
     }
 
@@ -129,7 +129,7 @@ impl AssetBuffer {
         }
         let (at, bytes) = (self.len(), asset.heap_size());
         let (older, newer) = self.slots.get(self.newest).map_or((at, at), |newest| (self.newest, newest.newer));
-        self.positions.insert(asset.id().into(), at);
+        self.positions.insert(asset.asset_id().into(), at);
         self.slots.push(Slot { asset, bytes, newer, older });
         self.link(at);
         self.newest = at;
@@ -150,10 +150,10 @@ impl AssetBuffer {
             for link in [&mut moved.newer, &mut moved.older, &mut self.newest] {
                 *link = if *link == last { at } else { *link };
             }
-            self.positions.insert(moved.asset.id().into(), at);
+            self.positions.insert(moved.asset.asset_id().into(), at);
             self.link(at);
         }
-        self.positions.remove(taken.asset.id());
+        self.positions.remove(taken.asset.asset_id());
         self.bytes -= taken.bytes;
         if !taken.asset.is_removed() {
             self.uncount(&taken.asset);

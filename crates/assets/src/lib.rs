@@ -13,7 +13,7 @@
 //! let (gauge, _) = Asset::read("<Gauge><Span>5</Span></Gauge>")?;
 //! let mut buffer = AssetBuffer::new(2);
 //! for id in ["a", "b", "c"] {
-//!     buffer.insert(Arc::new(gauge.clone().with_id(id)));
+//!     buffer.insert(Arc::new(gauge.clone().with_asset_id(id)));
 //! }
 //! assert!(buffer.get("a").is_none());
 //!

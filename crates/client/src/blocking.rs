@@ -4,7 +4,7 @@
 //! use mtconnect_client::{Query, blocking::Client};
 //!
 //! let client = Client::new("http://localhost:5000")?;
-//! for observation in client.current(Query::new().with_path("//Axes"))?.observations() {
+//! for observation in client.current(&Query::new().with_path("//Axes"))?.observations() {
 //!     println!("{} = {}", observation.data_item_id(), observation.value());
 //! }
 //! # Ok::<(), mtconnect_client::Error>(())
@@ -63,11 +63,11 @@ impl Client {
         /// The model of one device, by name or uuid.
         probe_device(device: &str) -> DeviceModel;
         /// The latest value of each data item.
-        current(query: Query) -> StreamsDocument;
+        current(query: &Query) -> StreamsDocument;
         /// A run of observations from the agent's buffer.
-        sample(query: Query) -> StreamsDocument;
+        sample(query: &Query) -> StreamsDocument;
         /// A list of assets.
-        assets(query: AssetQuery) -> AssetsDocument;
+        assets(query: &AssetQuery) -> AssetsDocument;
         /// The assets that have these ids.
         assets_by_id(ids: impl IntoIterator<Item = impl AsRef<str>>) -> AssetsDocument;
         /// Sends any request, and gives the reply whatever its status and content.
@@ -146,7 +146,7 @@ impl Iterator for PartStream {
     type Item = Result<Response, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.runtime.run(self.inner.next()).transpose()
+        self.runtime.run(self.inner.next())
     }
 }
 

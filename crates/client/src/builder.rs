@@ -5,14 +5,17 @@ use http::{HeaderMap, HeaderName, HeaderValue, header};
 
 use crate::{Client, Error, LONGEST_WAIT, client::Settings, connection::Connector, endpoint::Endpoint};
 
+/// The reference agent passes over an item that has a weight.
+const ACCEPT_XML: &str = "application/xml,text/xml,*/*;q=0.1";
+
 /// Sets up a [`Client`]. Its `Debug` shows neither the URL nor the login.
 ///
 /// ```
 /// use std::time::Duration;
 ///
 /// let client = mtconnect_client::Client::builder("http://localhost:5000")
-///     .basic_login("viewer", "secret")
-///     .timeout(Duration::from_secs(5))
+///     .with_basic_login("viewer", "secret")
+///     .with_timeout(Duration::from_secs(5))
 ///     .build()?;
 /// assert!(!format!("{client:?}").contains("secret"));
 /// # Ok::<(), mtconnect_client::Error>(())
@@ -41,40 +44,41 @@ impl ClientBuilder {
     }
 
     /// The longest that a request may take, from connecting to its last byte. The default is 30 seconds.
-    pub fn timeout(self, timeout: Duration) -> Self {
+    pub fn with_timeout(self, timeout: Duration) -> Self {
         Self { timeout: timeout.min(LONGEST_WAIT), ..self }
     }
 
     /// The most bytes in a reply or in one part of a stream, packed or unpacked. The default is 64 MiB.
-    pub fn max_reply_size(self, bytes: usize) -> Self {
+    pub fn with_max_reply_size(self, bytes: usize) -> Self {
         Self { max_reply_size: bytes, ..self }
     }
 
     /// Logs in with HTTP Basic, in place of any `user:password@` in the URL.
-    pub fn basic_login(self, user: &str, password: &str) -> Self {
-        self.header("authorization", basic(user, password))
+    pub fn with_basic_login(self, user: &str, password: &str) -> Self {
+        self.with_header("authorization", basic(user, password))
     }
 
     /// Logs in with a bearer token.
-    pub fn bearer_login(self, token: &str) -> Self {
-        self.header("authorization", format!("Bearer {token}"))
+    pub fn with_bearer_login(self, token: &str) -> Self {
+        self.with_header("authorization", format!("Bearer {token}"))
     }
 
     /// Asks for JSON, where the agent has it. Either is read, whichever was asked for.
     #[cfg(feature = "json")]
-    pub fn prefer_json(self) -> Self {
-        self.header("accept", "application/mtconnect+json,application/json,application/xml;q=0.5")
+    pub fn with_prefer_json(self, prefer_json: bool) -> Self {
+        let json = "application/mtconnect+json,application/json,application/xml;q=0.5";
+        self.with_header("accept", if prefer_json { json } else { ACCEPT_XML })
     }
 
     /// Sends a header with every request, in place of any earlier one of that name.
-    pub fn header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+    pub fn with_header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.headers.push((name.into(), value.into()));
         self
     }
 
     /// Says whom to trust, and who the client is, for an `https` URL.
     #[cfg(feature = "tls")]
-    pub fn tls(self, tls: crate::Tls) -> Self {
+    pub fn with_tls(self, tls: crate::Tls) -> Self {
         Self { tls, ..self }
     }
 
@@ -86,8 +90,7 @@ impl ClientBuilder {
         let mut headers = HeaderMap::new();
         let agent = concat!("mtconnect-client/", env!("CARGO_PKG_VERSION"));
         headers.insert(header::USER_AGENT, HeaderValue::from_static(agent));
-        // The reference agent passes over an item that has a weight.
-        headers.insert(header::ACCEPT, HeaderValue::from_static("application/xml,text/xml,*/*;q=0.1"));
+        headers.insert(header::ACCEPT, HeaderValue::from_static(ACCEPT_XML));
         set_header(&mut headers, "host", &endpoint.authority)?;
         if let Some((user, password)) = login {
             set_header(&mut headers, "authorization", &basic(&user, &password))?;

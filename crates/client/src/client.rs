@@ -78,20 +78,20 @@ impl Client {
     }
 
     /// The latest value of each data item (Part 1 §5.4).
-    pub async fn current(&self, query: Query) -> Result<StreamsDocument, Error> {
+    pub async fn current(&self, query: &Query) -> Result<StreamsDocument, Error> {
         self.send(Request::current(query)).await?.to_streams().map(logged)
     }
 
     /// A run of observations from the agent's buffer (Part 1 §5.3).
-    pub async fn sample(&self, query: Query) -> Result<StreamsDocument, Error> {
+    pub async fn sample(&self, query: &Query) -> Result<StreamsDocument, Error> {
         self.send(Request::sample(query)).await?.to_streams().map(logged)
     }
 
     /// A list of assets (Part 1 §5.6). Without a count it is all of them, and not only the agent's default of 100.
-    pub async fn assets(&self, query: AssetQuery) -> Result<AssetsDocument, Error> {
-        let first = self.send(Request::assets(query.clone())).await?.to_assets().map(logged)?;
-        match query.widened(&first) {
-            Some(wider) => self.send(Request::assets(wider)).await?.to_assets().map(logged),
+    pub async fn assets(&self, query: &AssetQuery) -> Result<AssetsDocument, Error> {
+        let first = self.send(Request::assets(query)).await?.to_assets().map(logged)?;
+        match widened(query, &first) {
+            Some(wider) => self.send(Request::assets(&wider)).await?.to_assets().map(logged),
             None => Ok(first),
         }
     }
@@ -257,9 +257,9 @@ impl PartStream {
     }
 
     /// The next part, or `None` if the agent has ended the stream. A timeout or cancelling it loses nothing.
-    pub async fn next(&mut self) -> Result<Option<Response>, Error> {
+    pub async fn next(&mut self) -> Option<Result<Response, Error>> {
         let (body, parser) = match &mut self.source {
-            Source::Whole(reply) => return Ok(reply.take()),
+            Source::Whole(reply) => return reply.take().map(Ok),
             Source::Parts(body, parser) => (body, parser),
         };
         let part = async {
@@ -277,7 +277,7 @@ impl PartStream {
                 }
             }
         };
-        within(self.timeout, part).await.map_err(|error| error.at(&self.head.url))
+        within(self.timeout, part).await.map_err(|error| error.at(&self.head.url)).transpose()
     }
 }
 
@@ -285,6 +285,15 @@ impl fmt::Debug for PartStream {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PartStream").field("head", &self.head).finish_non_exhaustive()
     }
+}
+
+/// The query that gets the rest, if the agent's default count may have cut `reply` short.
+pub(crate) fn widened(query: &AssetQuery, reply: &AssetsDocument) -> Option<AssetQuery> {
+    let header = reply.header();
+    // `assetCount` leaves out removed assets.
+    let held = if query.removed() { header.asset_buffer_size() } else { header.asset_count() };
+    let got = reply.assets().len() as u64;
+    (query.count().is_none() && got > 0 && got < held).then(|| query.clone().with_count(held))
 }
 
 async fn within<T>(timeout: Duration, work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {

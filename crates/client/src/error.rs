@@ -43,7 +43,8 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    /// An error for a transport of your own to give to a [`Machine`](crate::follow::Machine).
+    /// An error of a kind, without a cause.
+    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Arc::new(Fields {
             kind,

@@ -22,8 +22,7 @@
 //! # }
 //! ```
 //!
-//! [`Client`] needs a tokio runtime, and the one in `blocking` needs none. [`follow::Machine`] and
-//! [`multipart::Parser`] do no I/O, for programs that bring their own.
+//! [`Client`] needs a tokio runtime, and the one in `blocking` needs none.
 
 #[cfg(feature = "blocking")]
 pub mod blocking;
@@ -33,7 +32,9 @@ mod client;
 mod connection;
 mod endpoint;
 mod error;
+#[doc(hidden)]
 pub mod follow;
+#[doc(hidden)]
 pub mod multipart;
 mod request;
 mod response;
@@ -43,15 +44,24 @@ mod tls;
 pub use builder::ClientBuilder;
 pub use client::{Client, PartStream};
 pub use error::{Error, ErrorKind};
+#[doc(inline)]
 pub use follow::{Batch, Event, FollowOptions, Follower, Position};
-pub use mtconnect_assets::AssetsDocument;
-pub use mtconnect_core::{ErrorCode, Value};
-pub use mtconnect_devices::DeviceModel;
-pub use mtconnect_streams::document::{Observation, StreamsDocument};
-pub use request::{AssetQuery, Query, Request};
+pub use request::Request;
 pub use response::Response;
 #[cfg(feature = "tls")]
 pub use tls::Tls;
+
+// What its signatures name, so that this crate is the only dependency that a client needs.
+#[doc(no_inline)]
+pub use {
+    mtconnect_assets::{Asset, AssetsDocument},
+    mtconnect_core::{
+        AssetQuery, Diagnostic, ErrorCode, ErrorDocument, Format, Header, Query, ReadError, Reading, Text, Timestamp,
+        Value, Version, value,
+    },
+    mtconnect_devices::{Category, Component, DataItem, Device, DeviceModel},
+    mtconnect_streams::document::{ComponentStream, DeviceStream, Observation, StreamsDocument},
+};
 
 /// No wait is longer, so that adding one to a clock cannot overflow.
 const LONGEST_WAIT: std::time::Duration = std::time::Duration::from_secs(365 * 24 * 3600);

@@ -1,5 +1,6 @@
 use std::{fmt, time::Duration};
 
+use mtconnect_core::{AssetQuery, Query};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 /// All but what RFC 3986 calls unreserved.
@@ -8,10 +9,13 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b
 /// A GET request, relative to the agent's URL.
 ///
 /// ```
-/// use mtconnect_client::{Query, Request};
+/// use mtconnect_client::{Query, Request, Version};
 ///
-/// let request = Request::sample(Query::new().with_device("mill 1").with_path("//Door").with_from(7));
+/// let request = Request::sample(&Query::new().with_device("mill 1").with_path("//Door").with_from(7));
 /// assert_eq!(request.target(), "/mill%201/sample?path=%2F%2FDoor&from=7");
+///
+/// let request = Request::current(&Query::new().with_device_type("Agent").with_version(Version::V1_7));
+/// assert_eq!(request.target(), "/current?deviceType=Agent&version=1.7");
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Request {
@@ -34,21 +38,21 @@ impl Request {
     }
 
     /// `current`.
-    pub fn current(query: Query) -> Self {
-        query.request("current")
+    pub fn current(query: &Query) -> Self {
+        Self::observations("current", query)
     }
 
     /// `sample`.
-    pub fn sample(query: Query) -> Self {
-        query.request("sample")
+    pub fn sample(query: &Query) -> Self {
+        Self::observations("sample", query)
     }
 
     /// A list of assets.
-    pub fn assets(query: AssetQuery) -> Self {
-        Self::route(query.device.as_deref(), "assets")
-            .with_optional("type", query.asset_type)
-            .with_optional("removed", query.removed.then_some(true))
-            .with_optional("count", query.count)
+    pub fn assets(query: &AssetQuery) -> Self {
+        Self::route(query.device(), "assets")
+            .with_optional("type", query.asset_type())
+            .with_optional("removed", query.removed().then_some(true))
+            .with_optional("count", query.count())
     }
 
     /// The assets that have these ids.
@@ -82,6 +86,19 @@ impl Request {
         self.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
+    fn observations(route: &str, query: &Query) -> Self {
+        Self::route(query.device(), route)
+            .with_optional("deviceType", query.device_type())
+            .with_optional("path", query.path())
+            .with_optional("from", query.from())
+            .with_optional("to", query.to())
+            .with_optional("at", query.at())
+            .with_optional("count", query.count())
+            .with_optional("interval", query.interval().as_ref().map(Duration::as_millis))
+            .with_optional("heartbeat", query.heartbeat().as_ref().map(Duration::as_millis))
+            .with_optional("version", query.version())
+    }
+
     fn route(device: Option<&str>, name: &str) -> Self {
         Self::get(&device.map_or_else(|| name.to_owned(), |device| format!("{}/{name}", encode(device))))
     }
@@ -103,105 +120,4 @@ impl fmt::Debug for Request {
 
 fn encode(text: &str) -> impl fmt::Display {
     utf8_percent_encode(text, RESERVED)
-}
-
-macro_rules! setters {
-    ($($(#[$doc:meta])* $with:ident($name:ident: $type:ty) $(.$convert:ident())?;)*) => {$(
-        $(#[$doc])*
-        #[must_use]
-        pub fn $with(self, $name: $type) -> Self {
-            Self { $name: Some($name$(.$convert())?), ..self }
-        }
-    )*};
-}
-pub(crate) use setters;
-
-/// The parameters of `current` and `sample` (Part 1 §5.3.1, §5.4.1). The agent checks them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Query {
-    pub(crate) device: Option<String>,
-    pub(crate) path: Option<String>,
-    pub(crate) from: Option<u64>,
-    pub(crate) to: Option<u64>,
-    pub(crate) at: Option<u64>,
-    pub(crate) count: Option<i64>,
-    pub(crate) interval: Option<Duration>,
-    pub(crate) heartbeat: Option<Duration>,
-}
-
-impl Query {
-    /// Every data item of every device.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    setters! {
-        /// Asks for one device, by name or uuid.
-        with_device(device: impl Into<String>).into();
-        /// Asks for the data items that an XPath over the probe selects.
-        with_path(path: impl Into<String>).into();
-        /// `sample`: the first sequence number.
-        with_from(from: u64);
-        /// `sample`: the last sequence number.
-        with_to(to: u64);
-        /// `sample`: the most observations. A negative count goes backwards.
-        with_count(count: i64);
-        /// `current`: the state as it was at this sequence number.
-        with_at(at: u64);
-        /// Asks for a [stream](crate::Client::stream), with this much time between its parts.
-        with_interval(interval: Duration);
-        /// The time after which a silent stream sends an empty part.
-        with_heartbeat(heartbeat: Duration);
-    }
-
-    fn request(self, route: &str) -> Request {
-        Request::route(self.device.as_deref(), route)
-            .with_optional("path", self.path)
-            .with_optional("from", self.from)
-            .with_optional("to", self.to)
-            .with_optional("at", self.at)
-            .with_optional("count", self.count)
-            .with_optional("interval", self.interval.as_ref().map(Duration::as_millis))
-            .with_optional("heartbeat", self.heartbeat.as_ref().map(Duration::as_millis))
-    }
-}
-
-/// The parameters of a request for a list of assets (Part 1 §5.6).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct AssetQuery {
-    pub(crate) device: Option<String>,
-    pub(crate) asset_type: Option<String>,
-    pub(crate) count: Option<u64>,
-    pub(crate) removed: bool,
-}
-
-impl AssetQuery {
-    /// Every asset that is not removed.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    setters! {
-        /// Asks for the assets of one device, by name or uuid.
-        with_device(device: impl Into<String>).into();
-        /// Asks for one type, such as `CuttingTool`.
-        with_type(asset_type: impl Into<String>).into();
-        /// The most assets.
-        with_count(count: u64);
-    }
-
-    /// Asks for removed assets too, or not.
-    #[must_use]
-    pub fn with_removed(self, removed: bool) -> Self {
-        Self { removed, ..self }
-    }
-
-    /// The query that gets the rest, if the agent's default count may have cut `reply` short.
-    pub(crate) fn widened(&self, reply: &mtconnect_assets::AssetsDocument) -> Option<Self> {
-        let header = reply.header();
-        // `assetCount` leaves out removed assets.
-        let held = if self.removed { header.asset_buffer_size() } else { header.asset_count() };
-        let got = reply.assets().len() as u64;
-        (self.count.is_none() && got > 0 && got < held).then(|| self.clone().with_count(held))
-    }
 }

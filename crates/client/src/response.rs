@@ -17,7 +17,8 @@ pub struct Response {
 }
 
 impl Response {
-    /// A reply for a transport of your own to give to a [`Machine`](crate::follow::Machine).
+    /// A reply without headers.
+    #[doc(hidden)]
     pub fn new(status: u16, body: impl Into<Vec<u8>>) -> Self {
         Self::from_parts(status, Vec::new(), body.into().into())
     }

@@ -23,7 +23,7 @@ pub(crate) type Connector = (TlsConnector, ServerName<'static>);
 /// let tls = Tls::new()
 ///     .with_ca_pem(std::fs::read("plant-ca.pem")?)
 ///     .with_identity_pem(std::fs::read("client.pem")?, std::fs::read("client.key")?);
-/// let client = Client::builder("https://localhost:5000").tls(tls).build()?;
+/// let client = Client::builder("https://localhost:5000").with_tls(tls).build()?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Default)]

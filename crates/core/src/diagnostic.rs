@@ -135,6 +135,7 @@ pub struct ReadError {
 
 impl ReadError {
     /// An error with these reasons, or `None` if there are none.
+    #[doc(hidden)]
     pub fn from_diagnostics(reasons: impl IntoIterator<Item = Diagnostic>) -> Option<Self> {
         let mut reasons = reasons.into_iter();
         Some(Self { first: reasons.next()?, more: reasons.collect() })

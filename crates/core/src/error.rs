@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::{
-    DocumentKind, Format, Header, ReadError, Rule, Text, encoding, json,
+    DocumentKind, Format, Header, ProtocolRule, ReadError, Text, encoding, json,
     xml::{self, Element},
 };
 
@@ -77,7 +77,7 @@ impl ErrorDocument {
     /// `INVALID_PARAMETER_VALUE`, and an [id](ProtocolError::with_asset_id) with `ASSET_NOT_FOUND`. If one is missing,
     /// all the errors take the older form, which that schema calls `ErrorDeprecated`.
     pub fn write(&self, format: &Format) -> String {
-        let plain = if format.version().has(Rule::NamedErrors) {
+        let plain = if format.version().has(ProtocolRule::NamedErrors) {
             self.errors.iter().any(ProtocolError::lacks_details).then_some("ErrorDeprecated")
         } else {
             Some("Error")

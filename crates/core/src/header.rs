@@ -1,4 +1,4 @@
-use crate::{DocumentKind, Rule, Text, Timestamp, TimestampPrinter, Version, json, xml};
+use crate::{DocumentKind, ProtocolRule, Text, Timestamp, TimestampPrinter, Version, json, xml};
 
 /// What follows the standard's version in a Header's `version`.
 const OWN_NUMBERS: &str = concat!(env!("CARGO_PKG_VERSION_MAJOR"), ".", env!("CARGO_PKG_VERSION_MINOR"));
@@ -12,7 +12,7 @@ pub struct Header {
     sender: Text,
     instance_id: u64,
     agent_version: Option<Text>,
-    model_change_time: Option<Timestamp>,
+    device_model_change_time: Option<Timestamp>,
     buffer_size: u64,
     asset_buffer_size: u64,
     asset_count: u64,
@@ -32,22 +32,6 @@ impl Default for Header {
     }
 }
 
-macro_rules! attributes {
-    ($($(#[$doc:meta])* $name:ident, $with:ident: $type:ty;)*) => {$(
-        $(#[$doc])*
-        pub fn $name(&self) -> $type {
-            self.$name
-        }
-
-        #[doc = concat!("Sets [`", stringify!($name), "`](Self::", stringify!($name), ").")]
-        #[must_use]
-        pub fn $with(mut self, $name: $type) -> Self {
-            self.$name = $name;
-            self
-        }
-    )*};
-}
-
 enum Attribute<'a> {
     Text(&'a str),
     Number(u64),
@@ -62,7 +46,7 @@ impl Header {
             sender: sender.into(),
             instance_id,
             agent_version: None,
-            model_change_time: None,
+            device_model_change_time: None,
             buffer_size: 1,
             asset_buffer_size: 1,
             asset_count: 0,
@@ -76,13 +60,13 @@ impl Header {
         }
     }
 
-    attributes! {
+    crate::accessors! {
         /// When the document was made.
         creation_time, with_creation_time: Timestamp;
         /// Changes whenever the agent's sequence numbers start again.
         instance_id, with_instance_id: u64;
         /// `deviceModelChangeTime`: when the device model last changed.
-        model_change_time, with_model_change_time: Option<Timestamp>;
+        device_model_change_time, with_device_model_change_time: Option<Timestamp>;
         /// How many observations the agent can hold.
         buffer_size, with_buffer_size: u64;
         /// How many assets the agent can hold.
@@ -146,7 +130,7 @@ impl Header {
             sender: text("sender").unwrap_or_default().into(),
             instance_id: number("instanceId"),
             agent_version: text("version").map(Text::new),
-            model_change_time: time("deviceModelChangeTime"),
+            device_model_change_time: time("deviceModelChangeTime"),
             buffer_size: number("bufferSize"),
             asset_buffer_size: number("assetBufferSize"),
             asset_count: number("assetCount"),
@@ -170,7 +154,8 @@ impl Header {
             Attribute::Flag(true) => writer.attribute(name, "true"),
             Attribute::Flag(false) => {}
         });
-        if kind == DocumentKind::Devices && !version.has(Rule::AssetCountItem) && !self.asset_counts.is_empty() {
+        if kind == DocumentKind::Devices && !version.has(ProtocolRule::AssetCountItem) && !self.asset_counts.is_empty()
+        {
             writer.open("AssetCounts");
             for (asset_type, count) in self.asset_counts() {
                 writer.open("AssetCount");
@@ -207,17 +192,17 @@ impl Header {
         put("sender", Attribute::Text(&self.sender));
         put("instanceId", Attribute::Number(self.instance_id));
         let agent_version = match &self.agent_version {
-            _ if !version.has(Rule::LongHeaderVersion) => version.to_string(),
+            _ if !version.has(ProtocolRule::LongHeaderVersion) => version.to_string(),
             Some(read) => read.to_string(),
             None => format!("{version}.{OWN_NUMBERS}"),
         };
         put("version", Attribute::Text(&agent_version));
-        if version.has(if kind == Error { Rule::NamedErrors } else { Rule::ModelChangeTime }) {
-            let changed = self.model_change_time.unwrap_or(self.creation_time);
+        if version.has(if kind == Error { ProtocolRule::NamedErrors } else { ProtocolRule::ModelChangeTime }) {
+            let changed = self.device_model_change_time.unwrap_or(self.creation_time);
             put("deviceModelChangeTime", Attribute::Text(&time(changed)));
         }
         put("testIndicator", Attribute::Flag(self.test_indicator));
-        if self.validation && kind != Error && version.has(Rule::Validation) {
+        if self.validation && kind != Error && version.has(ProtocolRule::Validation) {
             put("validation", Attribute::Flag(true));
         }
         if let Some(id) = &self.request_id {

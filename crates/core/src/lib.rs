@@ -18,8 +18,10 @@
 //! # Ok::<(), mtconnect_core::ReadError>(())
 //! ```
 
+mod accessors;
 mod diagnostic;
 mod document;
+#[doc(hidden)]
 pub mod encoding;
 mod error;
 mod format;
@@ -29,6 +31,7 @@ pub mod json;
 #[doc(hidden)]
 pub mod number;
 mod protocol;
+mod query;
 mod text;
 mod timestamp;
 pub mod units;
@@ -37,20 +40,25 @@ mod version;
 mod vocabulary;
 pub mod xml;
 
-pub use diagnostic::{Diagnostic, Location, Locator, ReadError, Severity, nearest};
+pub use diagnostic::{Diagnostic, Location, ReadError, Severity};
 pub use document::DocumentKind;
 pub use error::{ErrorCode, ErrorDocument, ProtocolError, QueryParameter};
 pub use format::{Declarations, Format, JsonVersion};
 pub use header::Header;
-pub use protocol::Rule;
+pub use protocol::ProtocolRule;
+pub use query::{AssetQuery, Query};
 pub use text::Text;
-pub use timestamp::{Timestamp, TimestampError};
+pub use timestamp::{ParseTimestampError, Timestamp};
 pub use value::{Reading, Value};
-pub use version::{Version, VersionError};
+pub use version::{ParseVersionError, Version};
 pub use vocabulary::Word;
 
 #[doc(hidden)]
-pub use timestamp::{TimestampParser, TimestampPrinter};
+pub use {
+    diagnostic::{Locator, nearest},
+    text::written,
+    timestamp::{TimestampParser, TimestampPrinter},
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -5,7 +5,7 @@ use crate::Version;
 /// A rule of the protocol that holds from some version on. Ask with [`Version::has`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Rule {
+pub enum ProtocolRule {
     /// `count` counts matching observations and may be negative, and `to` exists. Before, `count` is the window
     /// considered (Part 1 §5.10), and one larger than the buffer is `TOO_MANY`.
     CountsMatches,
@@ -42,7 +42,7 @@ pub enum Rule {
     NamedErrors,
 }
 
-impl Rule {
+impl ProtocolRule {
     /// The first version in which the rule holds.
     pub const fn since(self) -> Version {
         match self {
@@ -67,7 +67,7 @@ impl Rule {
 impl Version {
     /// Whether a rule of the protocol holds in this version.
     #[inline]
-    pub fn has(self, rule: Rule) -> bool {
+    pub fn has(self, rule: ProtocolRule) -> bool {
         self >= rule.since()
     }
 }

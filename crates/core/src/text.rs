@@ -26,6 +26,7 @@ impl Text {
 
     /// The same text with its ASCII letters in upper case.
     #[must_use]
+    #[doc(hidden)]
     pub fn to_ascii_uppercase(&self) -> Self {
         Self(smol_str::StrExt::to_ascii_uppercase_smolstr(self.as_str()))
     }
@@ -131,8 +132,8 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
 }
 
-/// Bytes that this crate's writers made, which are always UTF-8.
-pub(crate) fn written(bytes: Vec<u8>) -> String {
+/// Bytes that these crates' writers made, which are always UTF-8.
+pub fn written(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }
 

@@ -19,7 +19,7 @@ const SECONDS: std::ops::RangeInclusive<i64> = -62_135_596_800..=253_402_300_799
 /// let time: Timestamp = "2030-01-02T05:04:05.1234567+02:00".parse()?;
 /// assert_eq!(time.to_string(), "2030-01-02T03:04:05.1234567Z");
 /// assert_eq!("2030-01-02T03:04:05.1234567".parse(), Ok(time)); // no zone means UTC
-/// # Ok::<(), mtconnect_core::TimestampError>(())
+/// # Ok::<(), mtconnect_core::ParseTimestampError>(())
 /// ```
 // Packed, so that it shares 16 bytes with a data item's number in the buffer.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,6 +68,7 @@ impl Timestamp {
 
     /// The same instant without its fraction.
     #[must_use]
+    #[doc(hidden)]
     pub fn whole_seconds(self) -> Self {
         Self { nanos: 0, ..self }
     }
@@ -125,10 +126,10 @@ impl From<Timestamp> for DateTime<chrono::Utc> {
 
 /// Reads ISO 8601. Digits beyond the ninth are dropped, and a time without a zone is UTC.
 impl FromStr for Timestamp {
-    type Err = TimestampError;
+    type Err = ParseTimestampError;
 
-    fn from_str(text: &str) -> Result<Self, TimestampError> {
-        TimestampParser::default().parse(text.trim()).ok_or_else(|| TimestampError(crate::text::excerpt(text)))
+    fn from_str(text: &str) -> Result<Self, ParseTimestampError> {
+        TimestampParser::default().parse(text.trim()).ok_or_else(|| ParseTimestampError(crate::text::excerpt(text)))
     }
 }
 
@@ -149,7 +150,7 @@ crate::text::serde_as_text!(Timestamp);
 /// Text that is not a time.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0:?} is not a time; write one such as 2030-01-02T03:04:05.678Z")]
-pub struct TimestampError(String);
+pub struct ParseTimestampError(String);
 
 /// Reads many timestamps, working out each date only once.
 #[derive(Clone, Debug, Default)]

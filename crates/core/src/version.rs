@@ -61,13 +61,13 @@ impl Version {
 
 /// Reads `major.minor`, and ignores further numbers such as those of `2.7.0.9`.
 impl FromStr for Version {
-    type Err = VersionError;
+    type Err = ParseVersionError;
 
-    fn from_str(text: &str) -> Result<Self, VersionError> {
+    fn from_str(text: &str) -> Result<Self, ParseVersionError> {
         let mut numbers = text.trim().split('.').map(str::parse);
         match (numbers.next(), numbers.next()) {
             (Some(Ok(major)), Some(Ok(minor))) => Ok(Self::new(major, minor)),
-            _ => Err(VersionError(crate::text::excerpt(text))),
+            _ => Err(ParseVersionError(crate::text::excerpt(text))),
         }
     }
 }
@@ -89,4 +89,4 @@ crate::text::serde_as_text!(Version);
 /// Text that is not a version number.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0:?} is not a version; write one such as 1.8 or 2.7")]
-pub struct VersionError(String);
+pub struct ParseVersionError(String);

@@ -1,7 +1,7 @@
 use mtconnect_core::{Text, Timestamp};
 
 use crate::{
-    Builder,
+    ToolBuilder,
     record::{Kind, Record, common},
 };
 
@@ -15,16 +15,16 @@ use crate::{
 ///
 /// let length = Measurement::new(MeasurementType::OverallToolLength).with_nominal(120.0);
 /// let builder = CuttingToolArchetype::builder("drill", "drill", Timestamp::now());
-/// assert!(builder.clone().measurement(length.clone()).build().is_ok());
-/// assert_eq!(builder.measurement(length.with_value(119.9)).build().unwrap_err().code(), "instance-data");
+/// assert!(builder.clone().with_measurement(length.clone()).build().is_ok());
+/// assert_eq!(builder.with_measurement(length.with_value(119.9)).build().unwrap_err().code(), "instance-data");
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct CuttingToolArchetype(pub(crate) Record);
 
 impl CuttingToolArchetype {
     /// Starts an archetype. It needs a definition, or something in its life cycle.
-    pub fn builder(asset_id: impl Into<Text>, tool_id: impl Into<Text>, timestamp: Timestamp) -> Builder<Self> {
-        Builder::new(asset_id.into(), tool_id.into(), timestamp)
+    pub fn builder(asset_id: impl Into<Text>, tool_id: impl Into<Text>, timestamp: Timestamp) -> ToolBuilder<Self> {
+        ToolBuilder::new(asset_id.into(), tool_id.into(), timestamp)
     }
 
     common!(Kind::Archetype);

@@ -13,7 +13,7 @@ use crate::{
 /// Puts a [`CuttingTool`] or a [`CuttingToolArchetype`] together. `build` refuses one that breaks a rule.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Builder<T> {
+pub struct ToolBuilder<T> {
     record: Record,
     /// What was wrong before the builder began.
     inherited: Vec<Diagnostic>,
@@ -32,54 +32,54 @@ macro_rules! setters {
     )*};
 }
 
-impl<T> Builder<T> {
+impl<T> ToolBuilder<T> {
     setters! {
         /// Sets the `assetId`.
-        asset_id(id: impl Into<Text>) => |record| record.asset_id = Some(id.into());
+        with_asset_id(id: impl Into<Text>) => |record| record.asset_id = Some(id.into());
         /// Sets the class of tools that it belongs to.
-        tool_id(id: impl Into<Text>) => |record| record.tool_id = Some(id.into());
+        with_tool_id(id: impl Into<Text>) => |record| record.tool_id = Some(id.into());
         /// Sets the serial number.
-        serial_number(number: impl Into<Text>) => |record| record.serial_number = Some(number.into());
+        with_serial_number(number: impl Into<Text>) => |record| record.serial_number = Some(number.into());
         /// Sets the device that it comes from. The schemas of most versions from 1.5 need one.
-        device_uuid(uuid: impl Into<Text>) => |record| record.device_uuid = Some(uuid.into());
+        with_device_uuid(uuid: impl Into<Text>) => |record| record.device_uuid = Some(uuid.into());
         /// Sets the makers, as a comma list.
-        manufacturers(list: impl Into<Text>) => |record| record.manufacturers = Some(list.into());
+        with_manufacturers(list: impl Into<Text>) => |record| record.manufacturers = Some(list.into());
         /// Sets the maker's name for the model.
-        model(model: impl Into<Text>) => |record| record.model = Some(model.into());
+        with_model(model: impl Into<Text>) => |record| record.model = Some(model.into());
         /// Sets the station that it is at.
-        station(station: impl Into<Text>) => |record| record.station = Some(station.into());
+        with_station(station: impl Into<Text>) => |record| record.station = Some(station.into());
         /// Sets the description.
-        description(description: impl Into<Description>) => |record| record.description = Some(description.into());
+        with_description(description: impl Into<Description>) => |record| record.description = Some(description.into());
         /// Adds a life.
-        life(life: Life) => |record| record.cycle_mut().lives.push(life);
+        with_life(life: Life) => |record| record.cycle_mut().lives.push(life);
         /// Sets the group of tools that a part program may use in its place.
-        program_tool_group(group: impl Into<Text>) => |record| {
+        with_program_tool_group(group: impl Into<Text>) => |record| {
             record.cycle_mut().program_tool_group = Some(trimmed(group).into())
         };
         /// Sets what a part program calls it.
-        program_tool_number(number: impl Into<Text>) => |record| {
+        with_program_tool_number(number: impl Into<Text>) => |record| {
             record.cycle_mut().program_tool_number = Some(trimmed(number).into())
         };
         /// Sets the spindle speed, in revolutions a minute.
-        process_spindle_speed(speed: ProcessValue) => |record| record.cycle_mut().process_spindle_speed = Some(speed);
+        with_process_spindle_speed(speed: ProcessValue) => |record| record.cycle_mut().process_spindle_speed = Some(speed);
         /// Sets the feed rate, in millimetres a second.
-        process_feed_rate(rate: ProcessValue) => |record| record.cycle_mut().process_feed_rate = Some(rate);
+        with_process_feed_rate(rate: ProcessValue) => |record| record.cycle_mut().process_feed_rate = Some(rate);
         /// Sets how it connects to the machine.
-        connection_code_machine_side(code: impl Into<Text>) => |record| {
+        with_connection_code_machine_side(code: impl Into<Text>) => |record| {
             record.cycle_mut().connection_code_machine_side = Some(trimmed(code).into())
         };
         /// Adds a measurement of the whole assembly.
-        measurement(measurement: Measurement) => |record| {
+        with_measurement(measurement: Measurement) => |record| {
             record.cycle_mut().measurements.get_or_insert_default().value.push(measurement)
         };
         /// Sets what its own element holds beyond the standard's.
-        extensions(extensions: Extensions) => |record| record.extensions = extensions;
+        with_extensions(extensions: Extensions) => |record| record.extensions = extensions;
         /// Sets what its life cycle holds beyond the standard's.
-        life_cycle_extensions(extensions: Extensions) => |record| record.cycle_mut().extensions = extensions;
+        with_life_cycle_extensions(extensions: Extensions) => |record| record.cycle_mut().extensions = extensions;
     }
 
     /// Adds a cutting item. `count` follows from the items' indices.
-    pub fn item(mut self, item: CuttingItem) -> Self {
+    pub fn with_item(mut self, item: CuttingItem) -> Self {
         self.record.cycle_mut().cutting_items.get_or_insert_with(CuttingItems::empty).items.push(item);
         Self { items_added: true, ..self }
     }
@@ -102,18 +102,18 @@ impl<T> Builder<T> {
     }
 }
 
-impl Builder<CuttingTool> {
+impl ToolBuilder<CuttingTool> {
     setters! {
         /// Adds a status.
-        status(status: Status) => |record| status::add(&mut record.cycle_mut().cutter_status, status);
+        with_status(status: Status) => |record| status::add(&mut record.cycle_mut().cutter_status, status);
         /// Sets where it is.
-        location(location: Location) => |record| record.cycle_mut().location = Some(location);
+        with_location(location: Location) => |record| record.cycle_mut().location = Some(location);
         /// Names the archetype that has its nominal values.
-        archetype_reference(reference: ArchetypeReference) => |record| record.archetype_reference = Some(reference);
+        with_archetype_reference(reference: ArchetypeReference) => |record| record.archetype_reference = Some(reference);
     }
 
     /// Sets how many times it has been reconditioned, and how many times it may be.
-    pub fn recondition_count(mut self, count: u32, maximum: Option<u32>) -> Self {
+    pub fn with_recondition_count(mut self, count: u32, maximum: Option<u32>) -> Self {
         let (value, maximum_count) = (count.into(), Typed::Absent.or(maximum));
         let element = ReconditionCount { value, maximum_count, ..ReconditionCount::empty() };
         self.record.cycle_mut().recondition_count = Some(element);
@@ -127,10 +127,10 @@ impl Builder<CuttingTool> {
     }
 }
 
-impl Builder<CuttingToolArchetype> {
+impl ToolBuilder<CuttingToolArchetype> {
     setters! {
         /// Sets the ISO 13399 data.
-        definition(definition: Definition) => |record| record.definition = Some(definition);
+        with_definition(definition: Definition) => |record| record.definition = Some(definition);
     }
 
     /// The archetype, or every rule that it would break.

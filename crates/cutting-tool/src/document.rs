@@ -17,7 +17,7 @@ use crate::{
 /// ```
 /// use mtconnect_cutting_tool::{CuttingTool, Header, Timestamp, ToolDocument, Version};
 ///
-/// let tool = CuttingTool::builder("drill.7", "drill", "7", Timestamp::now()).device_uuid("mill").build()?;
+/// let tool = CuttingTool::builder("drill.7", "drill", "7", Timestamp::now()).with_device_uuid("mill").build()?;
 /// let xml = ToolDocument::new(Header::default(), [tool.clone()]).to_xml(Version::V1_8);
 ///
 /// let (document, diagnostics) = ToolDocument::read(xml)?;
@@ -27,14 +27,14 @@ use crate::{
 #[derive(Clone, Debug, PartialEq)]
 pub struct ToolDocument {
     header: Header,
-    entries: Vec<Entry>,
+    entries: Vec<DocumentEntry>,
     version: Option<Version>,
 }
 
 /// One asset in a [`ToolDocument`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Entry {
+pub enum DocumentEntry {
     /// A `CuttingTool`.
     Tool(CuttingTool),
     /// A `CuttingToolArchetype`.
@@ -45,7 +45,7 @@ pub enum Entry {
 
 impl ToolDocument {
     /// A document of these tools or archetypes, in this order.
-    pub fn new(header: Header, entries: impl IntoIterator<Item = impl Into<Entry>>) -> Self {
+    pub fn new(header: Header, entries: impl IntoIterator<Item = impl Into<DocumentEntry>>) -> Self {
         Self { header, entries: entries.into_iter().map(Into::into).collect(), version: None }
     }
 
@@ -91,28 +91,32 @@ impl ToolDocument {
     }
 
     /// All its assets, in order.
-    pub fn entries(&self) -> &[Entry] {
+    pub fn entries(&self) -> &[DocumentEntry] {
         &self.entries
     }
 
     /// All its assets, to change.
-    pub fn entries_mut(&mut self) -> &mut Vec<Entry> {
+    pub fn entries_mut(&mut self) -> &mut Vec<DocumentEntry> {
         &mut self.entries
     }
 
     /// Its tools, in order.
     pub fn tools(&self) -> impl Iterator<Item = &CuttingTool> {
-        self.entries.iter().filter_map(|entry| if let Entry::Tool(tool) = entry { Some(tool) } else { None })
+        self.entries.iter().filter_map(|entry| if let DocumentEntry::Tool(tool) = entry { Some(tool) } else { None })
     }
 
     /// Its tools, to edit.
     pub fn tools_mut(&mut self) -> impl Iterator<Item = &mut CuttingTool> {
-        self.entries.iter_mut().filter_map(|entry| if let Entry::Tool(tool) = entry { Some(tool) } else { None })
+        self.entries
+            .iter_mut()
+            .filter_map(|entry| if let DocumentEntry::Tool(tool) = entry { Some(tool) } else { None })
     }
 
     /// Its archetypes, in order.
     pub fn archetypes(&self) -> impl Iterator<Item = &CuttingToolArchetype> {
-        self.entries.iter().filter_map(|entry| if let Entry::Archetype(each) = entry { Some(each) } else { None })
+        self.entries
+            .iter()
+            .filter_map(|entry| if let DocumentEntry::Archetype(each) = entry { Some(each) } else { None })
     }
 
     /// The archetype that a tool refers to, if the document has it.
@@ -141,13 +145,13 @@ impl ToolDocument {
     }
 }
 
-impl From<CuttingTool> for Entry {
+impl From<CuttingTool> for DocumentEntry {
     fn from(tool: CuttingTool) -> Self {
         Self::Tool(tool)
     }
 }
 
-impl From<CuttingToolArchetype> for Entry {
+impl From<CuttingToolArchetype> for DocumentEntry {
     fn from(archetype: CuttingToolArchetype) -> Self {
         Self::Archetype(archetype)
     }
@@ -166,7 +170,7 @@ pub enum Stamp {
 
 /// What `mtconnect-assets` needs of every asset.
 #[doc(hidden)]
-impl Entry {
+impl DocumentEntry {
     pub fn asset_type(&self) -> &str {
         self.record().map_or_else(|element| element.name().qualified(), |(_, kind)| kind.element())
     }
@@ -227,7 +231,7 @@ impl Entry {
 #[derive(Default)]
 struct Found {
     header: Option<Header>,
-    entries: Vec<Entry>,
+    entries: Vec<DocumentEntry>,
     ids: HashSet<Text>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -268,7 +272,7 @@ impl Found {
                     let message = format!("`{name}` stands outside any tool");
                     self.diagnostics.push(Rule::LooseItem.breach(message).at(place(reader)));
                 }
-                Entry::Other(reader.element(tag)?)
+                DocumentEntry::Other(reader.element(tag)?)
             }
         };
         self.entries.push(entry);
@@ -278,7 +282,7 @@ impl Found {
     /// Reports each reference to an asset that is here and is no archetype. One that is elsewhere cannot be judged.
     fn references(&mut self, reader: &Reader<'_>) {
         let references = self.entries.iter().filter_map(|entry| match entry {
-            Entry::Tool(tool) => tool.archetype_reference().filter(|each| self.ids.contains(each.asset_id())),
+            DocumentEntry::Tool(tool) => tool.archetype_reference().filter(|each| self.ids.contains(each.asset_id())),
             _ => None,
         });
         let mut references = references.peekable();
@@ -302,8 +306,8 @@ pub(crate) fn read_one(bytes: &[u8], kind: Kind) -> Result<(Record, Vec<Diagnost
     let (document, diagnostics) = ToolDocument::read(bytes)?;
     let first = document.entries.first().map(|entry| Text::excerpt(entry.asset_type()));
     let wanted = document.entries.into_iter().filter_map(|entry| match (entry, kind) {
-        (Entry::Tool(tool), Kind::Tool) => Some(tool.0),
-        (Entry::Archetype(archetype), Kind::Archetype) => Some(archetype.0),
+        (DocumentEntry::Tool(tool), Kind::Tool) => Some(tool.0),
+        (DocumentEntry::Archetype(archetype), Kind::Archetype) => Some(archetype.0),
         _ => None,
     });
     let (mut wanted, name) = (wanted.collect::<Vec<_>>(), kind.element());

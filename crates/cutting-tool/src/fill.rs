@@ -22,7 +22,7 @@ impl CuttingTool {
     /// Lives and measurements are matched by type, and cutting items by index: an item is split if the archetype
     /// describes its indices apart. A life that only the archetype has starts as new. The definition stays in the
     /// archetype. It is refused if the tool refers to another archetype, or would take on a broken rule.
-    pub fn with_archetype(&self, archetype: &CuttingToolArchetype) -> Result<Self, EditError> {
+    pub fn inherit(&self, archetype: &CuttingToolArchetype) -> Result<Self, EditError> {
         if let Some(wanted) = self.archetype_reference().filter(|each| each.asset_id() != archetype.asset_id()) {
             let message = format!("the tool's archetype is {:?}, not {:?}", wanted.asset_id(), archetype.asset_id());
             return Err(refusal("other-archetype", message));

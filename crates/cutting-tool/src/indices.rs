@@ -10,7 +10,7 @@ use mtconnect_core::Text;
 /// let indices: mtconnect_cutting_tool::Indices = "1-4,22-4000000000".parse()?;
 /// assert!(indices.contains(3) && !indices.contains(5));
 /// assert_eq!(indices.count(), 3_999_999_983);
-/// # Ok::<(), mtconnect_cutting_tool::IndicesError>(())
+/// # Ok::<(), mtconnect_cutting_tool::ParseIndicesError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Indices(Vec<Span>);
@@ -76,17 +76,17 @@ impl From<u64> for Indices {
 
 /// Refuses a range that runs backwards.
 impl TryFrom<RangeInclusive<u64>> for Indices {
-    type Error = IndicesError;
+    type Error = ParseIndicesError;
 
-    fn try_from(range: RangeInclusive<u64>) -> Result<Self, IndicesError> {
+    fn try_from(range: RangeInclusive<u64>) -> Result<Self, ParseIndicesError> {
         format!("{}-{}", range.start(), range.end()).parse()
     }
 }
 
 impl FromStr for Indices {
-    type Err = IndicesError;
+    type Err = ParseIndicesError;
 
-    fn from_str(text: &str) -> Result<Self, IndicesError> {
+    fn from_str(text: &str) -> Result<Self, ParseIndicesError> {
         let span = |part: &str| {
             let number = |digits: &str| match digits {
                 _ if digits.contains(char::is_whitespace) => Err("has a space"),
@@ -99,7 +99,7 @@ impl FromStr for Indices {
             if span.0 <= span.1 { Ok(span) } else { Err("has a range that runs backwards") }
         };
         let spans = text.split(',').map(span).collect::<Result<_, _>>();
-        spans.map(Self).map_err(|cause| IndicesError { text: Text::excerpt(text), cause })
+        spans.map(Self).map_err(|cause| ParseIndicesError { text: Text::excerpt(text), cause })
     }
 }
 
@@ -117,15 +117,15 @@ impl fmt::Display for Indices {
 
 /// Text that is not a list of indices.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct IndicesError {
+pub struct ParseIndicesError {
     text: String,
     cause: &'static str,
 }
 
-impl fmt::Display for IndicesError {
+impl fmt::Display for ParseIndicesError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the index list {:?} {}", self.text, self.cause)
     }
 }
 
-impl std::error::Error for IndicesError {}
+impl std::error::Error for ParseIndicesError {}

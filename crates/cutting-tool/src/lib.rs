@@ -58,18 +58,19 @@ mod tool;
 mod xml;
 
 pub use archetype::CuttingToolArchetype;
-pub use builder::Builder;
+pub use builder::ToolBuilder;
 pub use check::Rule;
 pub use content::{ArchetypeReference, Definition, DefinitionFormat, Description};
-pub use document::{Entry, ToolDocument};
+pub use document::{DocumentEntry, ToolDocument};
 pub use edit::EditError;
 pub use extensions::Extensions;
-pub use indices::{Indices, IndicesError};
+pub use indices::{Indices, ParseIndicesError};
 pub use item::CuttingItem;
-pub use life::{Direction, Life, LifeType};
+pub use life::{CountDirection, Life, LifeType};
 pub use location::{Location, LocationType};
 pub use magazine::collisions;
 pub use measurement::{Measurement, MeasurementType};
+#[doc(no_inline)]
 pub use mtconnect_core::{Diagnostic, Header, ReadError, Severity, Text, Timestamp, Version};
 pub use process::ProcessValue;
 pub use status::Status;

@@ -7,15 +7,15 @@ element! {
     /// that into account.
     ///
     /// ```
-    /// use mtconnect_cutting_tool::{Direction, Life, LifeType};
+    /// use mtconnect_cutting_tool::{CountDirection, Life, LifeType};
     ///
-    /// let life = Life::new(LifeType::PartCount, Direction::Down).with_initial(200.0).with_value(50.0);
+    /// let life = Life::new(LifeType::PartCount, CountDirection::Down).with_initial(200.0).with_value(50.0);
     /// assert_eq!((life.remaining(), life.fraction_remaining()), (Some(50.0), Some(0.25)));
     /// ```
     pub struct Life {
         #[cfg_attr(feature = "serde", serde(rename = "type"))]
         life_type: Option<LifeType>,
-        count_direction: Option<Direction>,
+        count_direction: Option<CountDirection>,
         initial: Typed<f64>,
         warning: Typed<f64>,
         limit: Typed<f64>,
@@ -37,7 +37,7 @@ mtconnect_core::vocabulary! {
 
 mtconnect_core::vocabulary! {
     /// Which way a [`Life`] counts.
-    pub enum Direction {
+    pub enum CountDirection {
         /// Use adds to the value.
         Up = "UP",
         /// Use takes from the value.
@@ -47,7 +47,7 @@ mtconnect_core::vocabulary! {
 
 impl Life {
     /// A life with no numbers yet. In a tool it needs a value, and in an archetype it must have none.
-    pub fn new(life_type: LifeType, count_direction: Direction) -> Self {
+    pub fn new(life_type: LifeType, count_direction: CountDirection) -> Self {
         Self { life_type: Some(life_type), count_direction: Some(count_direction), ..Self::empty() }
     }
 
@@ -57,7 +57,7 @@ impl Life {
     }
 
     /// Which way it counts.
-    pub fn count_direction(&self) -> Option<&Direction> {
+    pub fn count_direction(&self) -> Option<&CountDirection> {
         self.count_direction.as_ref()
     }
 
@@ -105,12 +105,12 @@ impl Life {
 
     /// `initial`, with its default.
     pub(crate) fn start(&self) -> Typed<f64> {
-        self.initial.or((self.count_direction == Some(Direction::Up)).then_some(0.0))
+        self.initial.or((self.count_direction == Some(CountDirection::Up)).then_some(0.0))
     }
 
     /// `limit`, with its default.
     pub(crate) fn stop(&self) -> Typed<f64> {
-        self.limit.or((self.count_direction == Some(Direction::Down)).then_some(0.0))
+        self.limit.or((self.count_direction == Some(CountDirection::Down)).then_some(0.0))
     }
 
     /// What stands as the text of an archetype's life, where the schemas need a number and the text allows no value.
@@ -120,9 +120,9 @@ impl Life {
 
     pub(crate) fn sign(&self) -> Option<f64> {
         match self.count_direction()? {
-            Direction::Up => Some(1.0),
-            Direction::Down => Some(-1.0),
-            Direction::Other(_) => None,
+            CountDirection::Up => Some(1.0),
+            CountDirection::Down => Some(-1.0),
+            CountDirection::Other(_) => None,
         }
     }
 
@@ -131,7 +131,7 @@ impl Life {
     }
 
     fn is_unset(&self, bound: f64) -> bool {
-        bound == 0.0 && self.count_direction == Some(Direction::Up) && self.start().get() == Some(0.0)
+        bound == 0.0 && self.count_direction == Some(CountDirection::Up) && self.start().get() == Some(0.0)
     }
 
     fn distance_to(&self, bound: f64) -> Option<f64> {

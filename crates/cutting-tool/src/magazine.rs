@@ -9,7 +9,7 @@ use crate::{CuttingTool, Location};
 /// ```
 /// use mtconnect_cutting_tool::{CuttingTool, Location, Timestamp, collisions};
 ///
-/// let tool = |id: &str, place| CuttingTool::builder(id, "t", "1", Timestamp::now()).location(place).build();
+/// let tool = |id: &str, place| CuttingTool::builder(id, "t", "1", Timestamp::now()).with_location(place).build();
 /// let tools = [tool("wide", Location::pot(1).with_overlap(1, 0))?, tool("b", Location::pot(2))?, tool("c", Location::pot(24))?];
 /// let found: Vec<_> = collisions(&tools, Some(24)).iter().map(|other| other.map(CuttingTool::asset_id)).collect();
 /// assert_eq!(found, [Some("c"), None, Some("wide")]);

@@ -148,8 +148,8 @@ macro_rules! common {
         }
 
         /// A builder that starts from it. The rules that it already breaks are not held against the result.
-        pub fn to_builder(&self) -> $crate::Builder<Self> {
-            $crate::Builder::editing(&self.0, $kind)
+        pub fn to_builder(&self) -> $crate::ToolBuilder<Self> {
+            $crate::ToolBuilder::editing(&self.0, $kind)
         }
 
         /// Its `assetId`, or nothing if it has none.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
 use crate::{
-    CuttingTool, CuttingToolArchetype, DefinitionFormat, Direction, Extensions, Indices, LifeType, LocationType,
+    CountDirection, CuttingTool, CuttingToolArchetype, DefinitionFormat, Extensions, Indices, LifeType, LocationType,
     MeasurementType, Status,
     model::Plain,
     record::{Kind, Record},
@@ -30,7 +30,7 @@ macro_rules! as_text {
 as_text! {
     Status => |word| Ok(word.into());
     LifeType => |word| Ok(word.into());
-    Direction => |word| Ok(word.into());
+    CountDirection => |word| Ok(word.into());
     LocationType => |word| Ok(word.into());
     DefinitionFormat => |word| Ok(word.into());
     MeasurementType => |word| Ok(Self::from_element(word));

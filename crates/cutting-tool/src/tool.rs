@@ -1,7 +1,7 @@
 use mtconnect_core::{Text, Timestamp};
 
 use crate::{
-    ArchetypeReference, Builder, CuttingItem, Life, Location, Measurement, Status,
+    ArchetypeReference, CuttingItem, Life, Location, Measurement, Status, ToolBuilder,
     record::{Kind, Record, common},
     status,
 };
@@ -19,8 +19,8 @@ impl CuttingTool {
         tool_id: impl Into<Text>,
         serial_number: impl Into<Text>,
         timestamp: Timestamp,
-    ) -> Builder<Self> {
-        Builder::new(asset_id.into(), tool_id.into(), timestamp).serial_number(serial_number)
+    ) -> ToolBuilder<Self> {
+        ToolBuilder::new(asset_id.into(), tool_id.into(), timestamp).with_serial_number(serial_number)
     }
 
     common!(Kind::Tool);

@@ -27,7 +27,7 @@ pub struct Component {
 
 impl Component {
     /// An empty component. Its type is the name of its element, such as `"Linear"` or a vendor's `"x:Pump"`.
-    pub fn new(component_type: impl Into<ComponentType>, id: impl Into<Text>) -> Self {
+    pub fn new(id: impl Into<Text>, component_type: impl Into<ComponentType>) -> Self {
         Self::named(Name::new(component_type.into().as_str()), id.into())
     }
 

@@ -427,6 +427,7 @@ impl Category {
     }
 
     /// The category with this name, in any case.
+    #[doc(hidden)]
     pub fn from_word(word: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|category| category.as_str().eq_ignore_ascii_case(word.trim()))
     }

@@ -34,12 +34,12 @@ macro_rules! builders {
 impl Device {
     /// A device with nothing in it yet. The uuid should never change, and no other equipment should have it.
     pub fn new(id: impl Into<Text>, name: impl Into<Text>, uuid: impl Into<Text>) -> Self {
-        Self::of(Component::new("Device", id).with_name(name).with_uuid(uuid))
+        Self::of(Component::new(id, "Device").with_name(name).with_uuid(uuid))
     }
 
     /// An agent's description of itself: the `Agent` element, from 1.7.
     pub fn agent(id: impl Into<Text>, name: impl Into<Text>, uuid: impl Into<Text>) -> Self {
-        Self::of(Component::new("Agent", id).with_name(name).with_uuid(uuid))
+        Self::of(Component::new(id, "Agent").with_name(name).with_uuid(uuid))
     }
 
     pub(crate) fn of(mut component: Component) -> Self {

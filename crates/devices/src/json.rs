@@ -12,7 +12,11 @@ use crate::Device;
 #[doc(hidden)]
 pub fn write_devices_json(out: &mut Vec<u8>, devices: &[&Device], format: &Format) {
     let name = |device: &Device| {
-        if device.is_agent() && format.version().has(mtconnect_core::Rule::AgentDevice) { "Agent" } else { "Device" }
+        if device.is_agent() && format.version().has(mtconnect_core::ProtocolRule::AgentDevice) {
+            "Agent"
+        } else {
+            "Device"
+        }
     };
     if format.json_version() == Some(JsonVersion::V1) {
         out.push(b'[');

@@ -15,7 +15,7 @@
 //! let (mut model, mended) = DeviceModel::read(file)?;
 //! assert!(mended.is_empty());
 //!
-//! let door = Component::new("Door", "door").with_data_item(DataItem::event("open", "DOOR_STATE"));
+//! let door = Component::new("door", "Door").with_data_item(DataItem::event("open", "DOOR_STATE"));
 //! model.devices_mut()[0].components_mut().push(door);
 //! assert!(model.check(Version::V1_8).is_empty());
 //!

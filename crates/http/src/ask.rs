@@ -190,8 +190,8 @@ fn asset_query(device: Option<&str>, reader: &mut Reader<'_>, cost: &mut Cost) -
     let count = reader.unsigned("count").unwrap_or(100);
     *cost =
         Cost { names: [device, None, asset_type].map(|name| name.map(Text::new)), magnitude: count.checked_ilog2() };
-    let query = AssetQuery::new().with_removed(removed).with_count(count as usize);
-    asset_type.into_iter().fold(device.into_iter().fold(query, AssetQuery::with_device), AssetQuery::with_type)
+    let query = AssetQuery::new().with_removed(removed).with_count(count.into());
+    asset_type.into_iter().fold(device.into_iter().fold(query, AssetQuery::with_device), AssetQuery::with_asset_type)
 }
 
 /// The `type` parameter, without the quotes that Part 4.1 puts round it.
@@ -204,7 +204,7 @@ pub(crate) fn asset_type<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
 pub(crate) fn asset_ids(agent: &Agent, encoded: &str) -> Result<Vec<String>, Refusal> {
     let mut ids = Vec::new();
     for id in encoded.split(';').map(decode) {
-        if id.contains(';') && agent.assets_by_id(&[&id]).is_ok() {
+        if id.contains(';') && agent.assets_by_id([&id]).is_ok() {
             ids.push(id.into_owned());
         } else {
             ids.extend(id.split(';').map(str::to_owned));

@@ -33,7 +33,7 @@
 //!
 //! # Features
 //!
-//! All are on by default.
+//! All but `axum` are on by default.
 //!
 //! | Feature | Adds |
 //! |---|---|

@@ -38,42 +38,32 @@ impl Default for Limits {
     }
 }
 
-macro_rules! limits {
-    ($($(#[$doc:meta])* $name:ident, $with:ident: $type:ty = ..$most:expr;)*) => {$(
-        $(#[$doc])*
-        pub fn $name(&self) -> $type {
-            self.$name
-        }
-
-        #[doc = concat!("Sets [`", stringify!($name), "`](Self::", stringify!($name), ").")]
-        #[must_use]
-        pub fn $with(self, $name: $type) -> Self {
-            Self { $name: Ord::min($name, $most), ..self }
-        }
-    )*};
-}
-
 impl Limits {
-    limits! {
+    /// The default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    mtconnect_core::accessors! {
         /// The bytes of a request's line and headers: 64 KiB. A longer head gets status 431.
-        head, with_head: usize = ..usize::MAX;
+        head, with_head: usize;
         /// The bytes of a request's body: 8 MiB. A longer body gets status 413.
-        body, with_body: usize = ..usize::MAX;
+        body, with_body: usize;
         /// The time to finish a TLS handshake, to send a head, and to send a body: 30 s each. An idle connection is
         /// closed after the same time.
         request_time, with_request_time: Duration = ..FOR_EVER;
         /// How long a client may take none of its answer before it is disconnected: 30 s.
         write_time, with_write_time: Duration = ..FOR_EVER;
         /// The connections open at once: 4,096. One more gets status 503.
-        connections, with_connections: usize = ..usize::MAX;
+        connections, with_connections: usize;
         /// The streams running at once, over HTTP and WebSocket together: 1,024. One more gets status 503.
-        streams, with_streams: usize = ..usize::MAX;
+        streams, with_streams: usize;
         /// The bytes of all documents above 1 MiB that clients have yet to take: 512 MiB. From there on another such
         /// document gets status 503, or ends its stream.
-        unsent, with_unsent: usize = ..usize::MAX;
+        unsent, with_unsent: usize;
         /// The bytes of a WebSocket request: 64 KiB. A longer one closes the socket with code 1009.
-        websocket_message, with_websocket_message: usize = ..usize::MAX;
+        websocket_message, with_websocket_message: usize;
         /// The streams running at once on one WebSocket: 64. One more gets `TOO_MANY`.
-        websocket_streams, with_websocket_streams: usize = ..usize::MAX;
+        websocket_streams, with_websocket_streams: usize;
     }
 }

@@ -49,7 +49,7 @@ impl Style {
             true => Format::json(self.version, service.options.json_version),
             false => Format::xml(self.version),
         };
-        service.agent.format(kind, format.with_pretty(self.pretty))
+        service.agent.declared_format(kind, format.with_pretty(self.pretty))
     }
 }
 

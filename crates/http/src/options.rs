@@ -191,12 +191,12 @@ pub struct Page {
 
 impl Page {
     /// A page. A status outside 200 to 599 becomes 500.
-    pub fn new(status: u16, media_type: &str, body: Vec<u8>) -> Self {
+    pub fn new(status: u16, media_type: &str, body: impl Into<Vec<u8>>) -> Self {
         let status = StatusCode::from_u16(status).ok().filter(|_| (200..600).contains(&status));
         Self {
             status: status.unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
             media_type: media_type_value(media_type),
-            body,
+            body: body.into(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, ops::RangeInclusive};
 
-use mtconnect_core::{ErrorCode, ProtocolError, QueryParameter, Rule, Text, Version, encoding};
+use mtconnect_core::{ErrorCode, ProtocolError, ProtocolRule, QueryParameter, Text, Version, encoding};
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode, utf8_percent_encode};
 
 use crate::{ask::Ask, negotiate::Style, route::Verb};
@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
 
     /// Whether Part 1's text is the authority, and not the habits of later agents.
     pub fn follows_part_1(&self) -> bool {
-        !self.version.has(Rule::CountsMatches)
+        !self.version.has(ProtocolRule::CountsMatches)
     }
 
     /// A parameter's value, unless that is empty.

@@ -1,6 +1,6 @@
 use http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use mtconnect_agent::RequestError;
-use mtconnect_core::{DocumentKind, ErrorCode, ErrorDocument, ProtocolError, Rule};
+use mtconnect_core::{DocumentKind, ErrorCode, ErrorDocument, ProtocolError, ProtocolRule};
 
 use crate::{
     negotiate::Style,
@@ -56,7 +56,7 @@ impl Refusal {
         let Exchange { service, style, head, .. } = exchange;
         let status = match self.errors.first().map(ProtocolError::code) {
             // Part 1 §5 and §5.7.3.
-            _ if !style.version.has(Rule::ErrorStatuses) => match head.method {
+            _ if !style.version.has(ProtocolRule::ErrorStatuses) => match head.method {
                 Method::GET | Method::HEAD => StatusCode::OK,
                 _ => StatusCode::BAD_REQUEST,
             },

@@ -9,7 +9,7 @@ use bytes::{Buf, Bytes};
 use futures_util::{StreamExt, stream};
 use http::{HeaderValue, StatusCode, header};
 use mtconnect_agent::{Streams, Subscription};
-use mtconnect_core::{DocumentKind, ErrorCode, Format, Rule};
+use mtconnect_core::{DocumentKind, ErrorCode, Format, ProtocolRule};
 
 use crate::{
     negotiate::Style,
@@ -90,7 +90,7 @@ impl Parts {
 
     pub fn into_multipart(self: Box<Self>) -> Response {
         let boundary = random_uuid();
-        let subtype = if self.style.version.has(Rule::MixedStreams) { "mixed" } else { "x-mixed-replace" };
+        let subtype = if self.style.version.has(ProtocolRule::MixedStreams) { "mixed" } else { "x-mixed-replace" };
         let media_type = HeaderValue::try_from(format!("multipart/{subtype};boundary={boundary}")).ok();
         let head = format!("--{boundary}\r\nContent-Type: {}\r\nContent-Length: ", self.format.media_type());
         let pieces = stream::unfold((self, head), |(mut parts, head)| async move {

@@ -150,12 +150,12 @@ async fn store(
         return Err(vec![invalid(format!("'type' is {named}, but the body is a {found}"))].into());
     }
     if let Some(id) = id {
-        asset = asset.with_id(parameters::decode(id));
+        asset = asset.with_asset_id(parameters::decode(id));
     }
     let source = source(service, device)?;
     let asset = source.store_asset(asset, source.now()).map_err(|error| vec![invalid(error.to_string())])?;
     for finding in findings {
-        source.warn(finding.code(), || format!("the asset {:?}: {finding}", Text::excerpt(asset.id())));
+        source.warn(finding.code(), || format!("the asset {:?}: {finding}", Text::excerpt(asset.asset_id())));
     }
     document(exchange, [asset])
 }
@@ -163,7 +163,7 @@ async fn store(
 fn remove(exchange: &Exchange<'_>, ids: &str, reader: &mut Reader<'_>) -> Result<Response, Refusal> {
     reader.finish()?;
     let ids = ask::asset_ids(&exchange.service.agent, ids)?;
-    let found = exchange.service.agent.assets_by_id(&Vec::from_iter(ids.iter().map(String::as_str)))?;
+    let found = exchange.service.agent.assets_by_id(Vec::from_iter(ids.iter().map(String::as_str)))?;
     document(exchange, remove_each(exchange.service, &found)?)
 }
 
@@ -173,8 +173,8 @@ fn remove_all(exchange: &Exchange<'_>, device: Option<&str>, reader: &mut Reader
     reader.finish()?;
     // A list ignores an unknown device, which here would remove every device's assets.
     source(service, device)?;
-    let query = device.into_iter().fold(AssetQuery::new().with_count(usize::MAX), AssetQuery::with_device);
-    let found = service.agent.assets(&asset_type.into_iter().fold(query, AssetQuery::with_type))?;
+    let query = device.into_iter().fold(AssetQuery::new().with_count(u64::MAX), AssetQuery::with_device);
+    let found = service.agent.assets(&asset_type.into_iter().fold(query, AssetQuery::with_asset_type))?;
     match remove_each(service, &found)?.len() {
         0 => Err(Refusal::new(ErrorCode::AssetNotFound, "There is no such asset to remove")),
         count => Ok(response::new(StatusCode::OK, "text/plain", format!("Removed {count} assets"))),
@@ -184,7 +184,7 @@ fn remove_all(exchange: &Exchange<'_>, device: Option<&str>, reader: &mut Reader
 fn remove_each(service: &Service, found: &AssetsDocument) -> Result<Vec<Arc<Asset>>, Refusal> {
     let source = source(service, None)?;
     // Removal fails only for an asset that has been pushed out in the meantime.
-    Ok(found.assets().iter().flat_map(|asset| source.remove_asset(asset.id(), source.now())).collect())
+    Ok(found.assets().iter().flat_map(|asset| source.remove_asset(asset.asset_id(), source.now())).collect())
 }
 
 fn document(exchange: &Exchange<'_>, assets: impl IntoIterator<Item = Arc<Asset>>) -> Result<Response, Refusal> {

@@ -11,9 +11,9 @@ use crate::{BuildError, Interface, InterfaceType, Role, Service, Timeouts};
 ///
 /// let blow_off: Service = "x:BLOW_OFF".parse()?;
 /// let robot = Interface::builder(InterfaceType::MaterialHandler)
-///     .service(Service::MaterialLoad, Role::Response)
-///     .service(blow_off, Role::Response)
-///     .exclusive(Service::MaterialLoad, blow_off)
+///     .with_service(Service::MaterialLoad, Role::Response)
+///     .with_service(blow_off, Role::Response)
+///     .with_exclusive(Service::MaterialLoad, blow_off)
 ///     .build()?;
 /// assert_eq!(robot.services().count(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -35,7 +35,7 @@ impl InterfaceBuilder {
 
     /// Adds a service, with this machine's role in it. It and its [mirror image](Service::mirror)
     /// exclude each other.
-    pub fn service(mut self, service: Service, role: Role) -> Self {
+    pub fn with_service(mut self, service: Service, role: Role) -> Self {
         if self.interface.role(service).is_some() {
             return self.refuse(BuildError::Duplicate(service));
         }
@@ -50,24 +50,24 @@ impl InterfaceBuilder {
             blocked: false,
         });
         match service.mirror() {
-            Some(mirror) if self.interface.role(mirror).is_some() => self.exclusive(service, mirror),
+            Some(mirror) if self.interface.role(mirror).is_some() => self.with_exclusive(service, mirror),
             _ => self,
         }
     }
 
     /// Makes two services exclude each other, as mirror images do. Add both first.
-    pub fn exclusive(self, a: Service, b: Service) -> Self {
+    pub fn with_exclusive(self, a: Service, b: Service) -> Self {
         self.exclude(a, b).exclude(b, a)
     }
 
     /// Sets the timeouts of every service that has none of its own.
-    pub fn timeouts(mut self, timeouts: Timeouts) -> Self {
+    pub fn with_timeouts(mut self, timeouts: Timeouts) -> Self {
         self.timeouts = timeouts;
         self
     }
 
     /// Sets the timeouts of one service. Add it first.
-    pub fn service_timeouts(mut self, service: Service, timeouts: Timeouts) -> Self {
+    pub fn with_service_timeouts(mut self, service: Service, timeouts: Timeouts) -> Self {
         let Some((index, slot)) = self.slot(service) else {
             return self.refuse(BuildError::UnknownService(service));
         };

@@ -1,6 +1,6 @@
 //! Why a call, a configuration or a word is refused.
 
-use crate::{Interface, Name, Role, Service, State};
+use crate::{Interface, Role, Service, State, Word};
 
 /// A call that is not legal now. The interface is as it was before the call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -84,8 +84,8 @@ pub enum ParseError {
     Expected(&'static str),
     /// The word is empty, or has a character that a name may not have.
     #[error("a name is one or more letters, digits, `_`, `:`, `-` or `.`")]
-    NotAName,
-    /// The word is longer than [`Name::MAX_LEN`].
-    #[error("a name has at most {} bytes", Name::MAX_LEN)]
+    NotAWord,
+    /// The word is longer than [`Word::MAX_LEN`].
+    #[error("a name has at most {} bytes", Word::MAX_LEN)]
     TooLong,
 }

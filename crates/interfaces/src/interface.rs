@@ -225,7 +225,7 @@ impl Interface {
     }
 
     /// The interface's type.
-    pub fn kind(&self) -> InterfaceType {
+    pub fn interface_type(&self) -> InterfaceType {
         self.kind
     }
 

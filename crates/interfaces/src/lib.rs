@@ -28,7 +28,7 @@
 //!     Ok(events)
 //! }
 //!
-//! let door = |role| Interface::builder(InterfaceType::Door).service(OpenDoor, role).build();
+//! let door = |role| Interface::builder(InterfaceType::Door).with_service(OpenDoor, role).build();
 //! let (mut robot, mut lathe) = (door(Role::Request)?, door(Role::Response)?);
 //! exchange(robot.announce(), &mut robot, &mut lathe)?;
 //! exchange(lathe.announce(), &mut lathe, &mut robot)?;
@@ -54,17 +54,17 @@ mod builder;
 mod error;
 mod interface;
 mod machine;
-mod name;
 mod service;
 mod state;
 mod step;
 mod timeouts;
+mod word;
 
 pub use builder::InterfaceBuilder;
 pub use error::{BuildError, Error, ParseError};
 pub use interface::Interface;
-pub use name::Name;
 pub use service::{InterfaceType, Service};
 pub use state::{InterfaceState, Role, State};
 pub use step::{Cause, Change, Event, Step};
 pub use timeouts::Timeouts;
+pub use word::Word;

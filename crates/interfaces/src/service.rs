@@ -2,8 +2,8 @@
 
 use core::str::FromStr;
 
-use crate::name::display_as_str;
-use crate::{Name, ParseError};
+use crate::word::display_as_str;
+use crate::{ParseError, Word};
 
 /// Something that one machine does at another's request: a data item's `type` (§4.2.4.2).
 ///
@@ -39,7 +39,7 @@ pub enum Service {
     /// Close a chuck.
     CloseChuck,
     /// A vendor's service. Any well-formed word parses as one.
-    Other(Name),
+    Other(Word),
 }
 
 impl Service {
@@ -121,7 +121,7 @@ impl FromStr for Service {
     fn from_str(word: &str) -> Result<Self, ParseError> {
         match Self::STANDARD.iter().find(|known| known.as_str() == word) {
             Some(known) => Ok(*known),
-            None => Name::new(word).map(Self::Other),
+            None => Word::new(word).map(Self::Other),
         }
     }
 }
@@ -139,7 +139,7 @@ pub enum InterfaceType {
     /// Between two machines, one of which works a chuck.
     Chuck,
     /// A vendor's interface. Any well-formed word parses as one.
-    Other(Name),
+    Other(Word),
 }
 
 impl InterfaceType {
@@ -176,7 +176,7 @@ impl FromStr for InterfaceType {
 
     fn from_str(word: &str) -> Result<Self, ParseError> {
         let known = Self::STANDARD.iter().find(|kind| kind.as_str() == word);
-        known.map_or_else(|| Name::new(word).map(Self::Other), |kind| Ok(*kind))
+        known.map_or_else(|| Word::new(word).map(Self::Other), |kind| Ok(*kind))
     }
 }
 

@@ -3,7 +3,7 @@
 use core::str::FromStr;
 
 use crate::ParseError;
-use crate::name::display_as_str;
+use crate::word::display_as_str;
 
 macro_rules! vocabulary {
     ($(#[$doc:meta])* $type:ident, $expected:literal { $($(#[$about:meta])* $variant:ident = $word:literal,)+ }) => {

@@ -9,7 +9,7 @@
 //! # async fn run() -> Result<(), Box<dyn std::error::Error>> {
 //! let directory = Directory::new("ldaps://localhost/ou=Equipment,dc=example,dc=com")?;
 //! for device in directory.find("mill-1").await? {
-//!     let current = Client::new(device.url())?.current(Query::new()).await?;
+//!     let current = Client::new(device.url())?.current(&Query::new()).await?;
 //!     println!("{} has {} values", device.name(), current.observations().len());
 //! }
 //! # Ok(())

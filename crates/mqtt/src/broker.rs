@@ -49,7 +49,7 @@ impl Broker {
     }
 
     /// Sets the longest pause between rounds of attempts; 5 s by default. The first pauses are shorter.
-    pub fn with_retry_interval(self, retry_interval: Duration) -> Self {
+    pub fn with_reconnect_interval(self, retry_interval: Duration) -> Self {
         Self { retry_interval, ..self }
     }
 }

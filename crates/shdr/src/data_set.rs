@@ -32,7 +32,7 @@ pub(crate) fn read(text: &str, table: bool, report: &mut dyn FnMut(Cause)) -> Op
             }
         }
     }
-    Some(Reading::from(DataSet::from_iter(entries)).with_reset(reset.to_ascii_uppercase()))
+    Some(Reading::from(DataSet::from_iter(entries)).with_reset_triggered(reset.to_ascii_uppercase()))
 }
 
 struct Parser<'a> {

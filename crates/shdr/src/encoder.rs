@@ -200,7 +200,7 @@ impl Encoder {
     }
 
     fn reading(&mut self, reading: &Reading) -> Drafted {
-        let reset = reading.reset();
+        let reset = reading.reset_triggered();
         if reset.is_some_and(|word| !word.starts_with(char::is_alphabetic) || word.contains(is_padding)) {
             return Err("its reset is not one word");
         }
@@ -225,7 +225,7 @@ impl Encoder {
                 self.fields([or_empty(condition.native_severity()), or_empty(condition.qualifier()), condition.text()])
             }
             value @ Value::TimeSeries(series) => {
-                let rate = series.rate().map(number::to_text).unwrap_or_default();
+                let rate = series.sample_rate().map(number::to_text).unwrap_or_default();
                 self.fields([&series.samples().len().to_string(), &rate, &plain(value)])
             }
             value => match reading.asset_type() {

@@ -102,7 +102,7 @@ impl Shape {
             && let Some((value, trigger)) = text.split_once(':')
             && trim(trigger).chars().next().is_none_or(char::is_alphabetic)
         {
-            return Some(self.parse(trim(value), report)?.with_reset(upper(trim(trigger))));
+            return Some(self.parse(trim(value), report)?.with_reset_triggered(upper(trim(trigger))));
         }
         self.parse(text, report)
     }
@@ -166,7 +166,7 @@ impl Shape {
                     && !second.is_empty()
                 {
                     let rate = self::rate(second, report);
-                    *series = series.clone().with_rate(rate);
+                    *series = series.clone().with_sample_rate(rate);
                 }
                 Some(reading)
             }

@@ -1,7 +1,5 @@
 //! An observation as the buffer holds it.
 
-use std::ops::Deref;
-
 use mtconnect_core::{Reading, Timestamp, Value};
 
 /// One value of one data item at one time. Its place in the buffer gives its sequence number.
@@ -66,14 +64,17 @@ impl Numbered {
     pub fn sequence(&self) -> u64 {
         self.sequence
     }
-}
 
-impl Deref for Numbered {
-    type Target = Record;
-
+    /// What has the number.
     #[inline]
-    fn deref(&self) -> &Record {
+    pub fn record(&self) -> &Record {
         &self.record
+    }
+
+    /// The record's value.
+    #[inline]
+    pub fn value(&self) -> &Value {
+        self.record.value()
     }
 }
 

@@ -57,7 +57,7 @@ impl Shown {
 
     /// Checks it all against a restarted agent, and gives that agent's last sequence number.
     fn check(&mut self, client: &Client) -> u64 {
-        let sample = client.sample(Query::new().with_count(BUFFER_SIZE as i64)).unwrap();
+        let sample = client.sample(&Query::new().with_count(BUFFER_SIZE as i64)).unwrap();
         let (header, held) = (sample.header(), sample.observations());
         assert_eq!(header.instance_id(), *self.instance_id.get_or_insert(header.instance_id()));
         assert_eq!(held.len() as u64, header.last_sequence().min(BUFFER_SIZE), "the buffer has holes");
@@ -68,7 +68,7 @@ impl Shown {
             assert_eq!(held.get(sequence).map(|held| facts(held)), Some(facts(shown)), "sequence {sequence}");
         }
 
-        let assets: BTreeMap<_, _> = by_number(client.assets(AssetQuery::new()).unwrap().assets()).collect();
+        let assets: BTreeMap<_, _> = by_number(client.assets(&AssetQuery::new()).unwrap().assets()).collect();
         if let Some(oldest) = assets.keys().next().filter(|_| assets.len() == MAX_ASSETS) {
             self.assets = self.assets.split_off(oldest);
         }
@@ -81,7 +81,7 @@ impl Shown {
 }
 
 fn by_number(assets: &[Arc<Asset>]) -> impl Iterator<Item = (u64, Arc<Asset>)> {
-    assets.iter().map(|asset| (asset.id().parse().unwrap(), asset.clone()))
+    assets.iter().map(|asset| (asset.asset_id().parse().unwrap(), asset.clone()))
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_changed_setting_restarts_the_agent_on_the_same_store() {
     fs::write(plant.path("agent.cfg"), settings.replace("MaxAssets = 16", "MaxAssets = 99")).unwrap();
     agent.signal("HUP");
     let after = crate::rig::wait_for("the restart", || {
-        client.assets(AssetQuery::new()).ok().filter(|assets| assets.header().asset_buffer_size() == 99)
+        client.assets(&AssetQuery::new()).ok().filter(|assets| assets.header().asset_buffer_size() == 99)
     });
     assert_eq!((after.header().instance_id(), after.assets()), (before.header().instance_id(), before.assets()));
 }

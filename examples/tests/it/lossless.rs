@@ -110,8 +110,8 @@ async fn deliver_over_a_bad_link(total: u32, version: Version, json: Option<Json
     let (address, faults) = bad_link(address, total as usize * 6).await;
     let moment = Duration::from_millis(1);
     // Packed replies would be too short to meet many faults.
-    let builder = Client::builder(&address).timeout(300 * moment).header("accept-encoding", "identity");
-    let client = if json.is_some() { builder.prefer_json() } else { builder }.build().unwrap();
+    let builder = Client::builder(&address).with_timeout(300 * moment).with_header("accept-encoding", "identity");
+    let client = builder.with_prefer_json(json.is_some()).build().unwrap();
     let options = FollowOptions::new().with_device("mill").with_count(total / 200).with_interval(Duration::ZERO);
     let options = options
         .with_heartbeat(50 * moment)
@@ -177,7 +177,7 @@ async fn a_real_agents_assets_new_model_and_gap_are_events() {
     let gauges =
         AssetsDocument::read(r#"<MTConnectAssets><Assets><Gauge assetId="g 1/2"/></Assets></MTConnectAssets>"#);
     source.store_asset((*gauges.unwrap().0.assets()[0]).clone(), Timestamp::now()).unwrap();
-    assert!(matches!(next(&mut follower).await, Event::Assets(some) if some.assets()[0].id() == "g 1/2"));
+    assert!(matches!(next(&mut follower).await, Event::Assets(some) if some.assets()[0].asset_id() == "g 1/2"));
     assert!(matches!(next(&mut follower).await, Event::Observations(_)));
 
     agent.set_model(model(&["x", "y"])).unwrap();
@@ -226,9 +226,9 @@ async fn an_endless_or_oversized_reply_is_refused_after_a_bounded_number_of_byte
         (format!("{STREAM}--B\r\nContent-Length: 99999999999\r\n\r\n"), "", ErrorKind::TooLarge),
     ] {
         let (address, serving) = endless(format!("HTTP/1.1 200 OK\r\n{start}"), filler).await;
-        let client = Client::builder(&address).max_reply_size(1 << 20).build().unwrap();
-        let request = mtconnect_client::Request::sample(Query::new().with_interval(Duration::ZERO));
-        let error = async { client.stream(request).await?.next().await }.await.unwrap_err();
+        let client = Client::builder(&address).with_max_reply_size(1 << 20).build().unwrap();
+        let request = mtconnect_client::Request::sample(&Query::new().with_interval(Duration::ZERO));
+        let error = async { client.stream(request).await?.next().await.transpose() }.await.unwrap_err();
         assert_eq!(error.kind(), kind, "{start:?}: {error}");
         // The system's socket buffers hold several MiB that the client never read.
         assert!(serving.await.unwrap() < 64 << 20);
@@ -244,7 +244,7 @@ async fn the_client_loses_no_observation_of_a_real_reply() {
     for file in files {
         let body = std::fs::read(&file).unwrap();
         let (address, _) = endless([b"HTTP/1.0 200 OK\r\n\r\n", &*body].concat(), "").await;
-        let document = Client::new(&address).unwrap().current(Query::new()).await;
+        let document = Client::new(&address).unwrap().current(&Query::new()).await;
         let expected = String::from_utf8_lossy(&body).matches("dataItemId").count();
         assert_eq!(document.unwrap().observations().len(), expected, "{}", file.display());
     }

@@ -106,7 +106,7 @@ fn memory_file_handles_and_disk_use_stay_flat() {
     assert!(disk[1] <= 2 * disk[0] && disk[1] < 1 << 20, "disk use grew: {disk:?}");
     wait_for("every client's handle to close", || (handles(&agent) <= quiet).then_some(()));
 
-    let current = Client::new(&format!("http://{address}")).unwrap().current(Query::new()).unwrap();
+    let current = Client::new(&format!("http://{address}")).unwrap().current(&Query::new()).unwrap();
     println!("{} observations", current.header().last_sequence());
     assert!(current.header().last_sequence() > 2 * BUFFER_SIZE, "the buffer did not turn over");
 }

@@ -21,7 +21,7 @@ impl Ingest {
             return Err(AssetError::TooLarge { size, limit });
         }
         let (asset, now) = (Arc::new(asset), self.settings.clock.now());
-        let replaced = self.assets.get(asset.id()).cloned();
+        let replaced = self.assets.get(asset.asset_id()).cloned();
         let evicted = self.assets.insert(asset.clone());
         self.pending.bytes += size;
         self.pending.assets.push(AssetChange::Stored(asset.clone()));
@@ -69,7 +69,7 @@ impl Ingest {
     ) -> Result<Vec<Arc<Asset>>, AssetError> {
         let chosen: Vec<_> =
             self.assets.iter().rev().filter(|each| !each.is_removed() && wanted(each)).cloned().collect();
-        chosen.iter().map(|asset| self.remove_asset(treatment, asset.id(), timestamp)).collect()
+        chosen.iter().map(|asset| self.remove_asset(treatment, asset.asset_id(), timestamp)).collect()
     }
 
     /// Lets a device keep its assets when its uuid changes. Nothing is announced, since no asset has changed.
@@ -84,14 +84,15 @@ impl Ingest {
 
     /// Tells storage of assets that have been pushed out.
     pub fn forget_assets(&mut self, evicted: &[Arc<Asset>]) {
-        self.pending.assets.extend(evicted.iter().map(|asset| AssetChange::Evicted(asset.id().into())));
+        self.pending.assets.extend(evicted.iter().map(|asset| AssetChange::Evicted(asset.asset_id().into())));
     }
 
     /// Brings a device's `ASSET_COUNT` up to date, and says whether it has any asset to count.
     pub(super) fn count_assets(&mut self, served: &Served, now: Timestamp) -> bool {
         let Some(key) = served.own("ASSET_COUNT") else { return false };
         let uuid = served.device().uuid();
-        let counts = self.assets.counts().map(|(kind, _)| (Text::new(kind), self.assets.device_count(uuid, kind)));
+        let counts =
+            self.assets.asset_counts().map(|(kind, _)| (Text::new(kind), self.assets.device_count(uuid, kind)));
         let counts: Vec<_> =
             counts.filter(|(_, count)| *count > 0).map(|(kind, n)| (kind, Entry::from(n as i64))).collect();
         let shown = self.current.get(key).first().and_then(|last| last.value().as_data_set());
@@ -133,11 +134,15 @@ impl Ingest {
         if self.names(key, asset) && self.item(key).is_some_and(|item| !item.discrete) {
             self.set(key, timestamp, Value::Unavailable);
         }
-        self.set(key, timestamp, Reading::from(asset.id()).with_asset_type(asset.asset_type()).with_hash(asset.hash()));
+        self.set(
+            key,
+            timestamp,
+            Reading::from(asset.asset_id()).with_asset_type(asset.asset_type()).with_hash(asset.hash()),
+        );
     }
 
     fn names(&self, event: DataItemKey, asset: &Asset) -> bool {
-        self.current.get(event).first().is_some_and(|last| last.value().as_text() == Some(asset.id()))
+        self.current.get(event).first().is_some_and(|last| last.value().as_text() == Some(asset.asset_id()))
     }
 
     fn event_of(&self, asset: &Asset, event: &str) -> Option<DataItemKey> {

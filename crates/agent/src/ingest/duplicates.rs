@@ -46,7 +46,7 @@ fn sift_condition(new: &Condition, current: &[Numbered], limit: usize) -> (bool,
 }
 
 fn sift_data_set(item: &Item, stored: Option<&DataSet>, reading: &mut Reading, limit: usize) -> (bool, Option<Cause>) {
-    let stored = stored.filter(|_| reading.reset().is_none());
+    let stored = stored.filter(|_| reading.reset_triggered().is_none());
     let Value::DataSet(change) = reading.value_mut() else { return (true, None) };
     let known = |key: &str| stored.and_then(|stored| stored.get(key));
     let mut excess = None;

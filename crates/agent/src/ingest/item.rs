@@ -66,7 +66,7 @@ impl Item {
             Value::Vector(vector) if converts => *vector = vector.map(|number| self.conversion.apply(number)),
             Value::TimeSeries(series) if converts => {
                 let samples = series.samples().iter().map(|number| self.conversion.apply(*number));
-                *series = TimeSeries::new(samples).with_rate(series.rate());
+                *series = TimeSeries::new(samples).with_sample_rate(series.sample_rate());
             }
             Value::Text(text) => {
                 let applies = matches!(self.kind, Kind::Word(_)) || (treatment.upper_case && self.kind == Kind::Text);

@@ -1,7 +1,7 @@
 //! What the agent adds to a model: data items on each device, and the Agent device.
 
 use foldhash::HashSet;
-use mtconnect_core::{Rule, Text, Version, xml::to_name};
+use mtconnect_core::{ProtocolRule, Text, Version, xml::to_name};
 use mtconnect_devices::{Component, DataItem, Device, Representation};
 
 use super::served::{Draft, position_of};
@@ -11,9 +11,9 @@ use crate::shared::Settings;
 const REQUIRED: [(&str, &str, Version); 5] = [
     ("AVAILABILITY", "_avail", Version::V1_2),
     ("ASSET_CHANGED", "_asset_chg", Version::V1_2),
-    ("ASSET_REMOVED", "_asset_rem", Rule::AssetRemoved.since()),
-    ("ASSET_ADDED", "_asset_add", Rule::AssetAdded.since()),
-    ("ASSET_COUNT", "_asset_count", Rule::AssetCountItem.since()),
+    ("ASSET_REMOVED", "_asset_rem", ProtocolRule::AssetRemoved.since()),
+    ("ASSET_ADDED", "_asset_add", ProtocolRule::AssetAdded.since()),
+    ("ASSET_COUNT", "_asset_count", ProtocolRule::AssetCountItem.since()),
 ];
 
 /// An adapter as the Agent device shows it.
@@ -58,7 +58,7 @@ pub(super) fn complete(draft: &mut Draft, missing: Vec<(DataItem, &'static str, 
         draft.device.data_items_mut().push(item);
         draft.added.push((kind, since));
     }
-    if settings.version.has(Rule::Discrete) {
+    if settings.version.has(ProtocolRule::Discrete) {
         for kind in ["ASSET_CHANGED", "ASSET_ADDED"] {
             if let Some(position) = position_of(&draft.device, kind) {
                 draft.device.data_items_mut()[position].set_discrete(true);
@@ -79,7 +79,7 @@ pub(super) fn agent_device(settings: &Settings, adapters: &[Listing], ids: &mut 
         device = device.with_data_item(DataItem::event(ids.free(&kind.to_ascii_lowercase()), kind).with_discrete(true));
     }
     if !adapters.is_empty() {
-        let mut holder = Component::new("Adapters", ids.free("__adapters__"));
+        let mut holder = Component::new(ids.free("__adapters__"), "Adapters");
         holder.components_mut().extend(adapters.iter().map(|listing| adapter(listing, ids)));
         device = device.with_component(holder);
     }
@@ -100,7 +100,7 @@ fn adapter(listing: &Listing, ids: &mut Ids<'_>) -> Component {
         items.push(DataItem::sample(id_for(kind), kind).with_units("COUNT/SECOND").with_statistic("AVERAGE"));
     }
     items.extend(["ADAPTER_SOFTWARE_VERSION", "MTCONNECT_VERSION"].map(|kind| DataItem::event(id_for(kind), kind)));
-    let mut component = Component::new("Adapter", id.clone()).with_name(listing.uri.clone().unwrap_or(id));
+    let mut component = Component::new(id.clone(), "Adapter").with_name(listing.uri.clone().unwrap_or(id));
     *component.data_items_mut() = items;
     component
 }

@@ -5,7 +5,7 @@ use mtconnect_core::{Text, Version};
 use mtconnect_devices::{Component, DataItem, Device};
 use mtconnect_streams::{DataItemKey, DeviceCatalog};
 
-use crate::Handle;
+use crate::DataItemHandle;
 
 /// A device on its way to being served.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub(crate) struct Served {
     pub(super) added: Vec<(&'static str, Version)>,
     pub(super) from_source: bool,
     /// Every name that a source may use for a data item.
-    handles: OnceLock<HashMap<Text, Handle>>,
+    handles: OnceLock<HashMap<Text, DataItemHandle>>,
 }
 
 impl Served {
@@ -54,18 +54,18 @@ impl Served {
 
     /// The data item with this id, original id, name or `Source` text, tried in that order.
     #[inline]
-    pub fn handle(&self, key: &str) -> Option<Handle> {
+    pub fn handle(&self, key: &str) -> Option<DataItemHandle> {
         self.handles.get_or_init(|| self.index_handles()).get(key).copied()
     }
 
-    fn index_handles(&self) -> HashMap<Text, Handle> {
+    fn index_handles(&self) -> HashMap<Text, DataItemHandle> {
         let names: [fn(&DataItem) -> Option<&str>; 4] =
             [|item| Some(item.id()), DataItem::original_id, DataItem::name, DataItem::source_name];
         let mut handles = HashMap::default();
         for name_of in names {
             for (key, item) in self.catalog.data_items() {
                 if let Some(name) = name_of(item).filter(|name| !name.is_empty()) {
-                    handles.entry(name.into()).or_insert_with(|| Handle::new(key, item));
+                    handles.entry(name.into()).or_insert_with(|| DataItemHandle::new(key, item));
                 }
             }
         }

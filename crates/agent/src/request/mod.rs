@@ -11,7 +11,7 @@ mod subscription;
 
 use std::fmt;
 
-use mtconnect_core::{ErrorCode, ProtocolError};
+use mtconnect_core::{ErrorCode, ProtocolError, Query};
 
 pub(crate) use self::{
     answer::Answers,
@@ -19,9 +19,7 @@ pub(crate) use self::{
     scope::{Scope, ScopeKey},
 };
 pub use self::{
-    assets::AssetQuery,
     probe::Probe,
-    query::Query,
     streams::{Observed, Streams},
     subscription::{Step, Subscription},
 };
@@ -64,5 +62,5 @@ impl std::error::Error for RequestError {}
 fn written(write_to: impl FnOnce(&mut Vec<u8>)) -> String {
     let mut out = Vec::new();
     write_to(&mut out);
-    String::from_utf8(out).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    mtconnect_core::written(out)
 }

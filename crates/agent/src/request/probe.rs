@@ -1,6 +1,6 @@
 use std::{borrow::Cow, sync::Arc};
 
-use mtconnect_core::{DocumentKind, ErrorCode, Format, Header, JsonVersion, ProtocolError, Rule, Version};
+use mtconnect_core::{DocumentKind, ErrorCode, Format, Header, JsonVersion, ProtocolError, ProtocolRule, Version};
 use mtconnect_devices::{Device, write_devices_json};
 
 use super::{Query, RequestError, scope::Devices};
@@ -21,7 +21,7 @@ pub struct Probe {
 impl Agent {
     /// Answers `probe` (Part 1 §5.2).
     pub fn probe(&self, query: &Query) -> Result<Probe, RequestError> {
-        if let Some(other) = query.device_type.as_ref().filter(|kind| !matches!(kind.as_str(), "Agent" | "Device")) {
+        if let Some(other) = query.device_type().filter(|kind| !matches!(*kind, "Agent" | "Device")) {
             let message =
                 format!("'deviceType' is '{}', and must be Agent or Device", mtconnect_core::Text::excerpt(other));
             return Err(ProtocolError::new(ErrorCode::InvalidUri, message).into());
@@ -29,8 +29,8 @@ impl Agent {
         let (shared, view) = (self.shared(), self.shared().view.read());
         let devices = Devices::of(query, &view.model, &shared.settings)?;
         let mut header = shared.header(&view);
-        if !devices.version.has(Rule::AssetCountItem) {
-            header = header.with_asset_counts(view.assets.counts());
+        if !devices.version.has(ProtocolRule::AssetCountItem) {
+            header = header.with_asset_counts(view.assets.asset_counts());
         }
         Ok(Probe { header, model: view.model.clone(), devices, settings: shared.settings.clone() })
     }
@@ -104,7 +104,7 @@ impl Probe {
             for position in served.newer_than(version).rev() {
                 device.to_mut().data_items_mut().remove(position);
             }
-            if self.settings.version.has(Rule::Discrete) && !version.has(Rule::Discrete) {
+            if self.settings.version.has(ProtocolRule::Discrete) && !version.has(ProtocolRule::Discrete) {
                 let events = device.to_mut().data_items_mut().iter_mut();
                 events
                     .filter(|item| item.data_item_type().as_str() == "ASSET_CHANGED")

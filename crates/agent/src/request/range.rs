@@ -2,32 +2,32 @@
 
 use std::{ops::RangeInclusive, time::Duration};
 
-use mtconnect_core::{ErrorCode, ProtocolError, QueryParameter, Rule, Version};
+use mtconnect_core::{ErrorCode, ProtocolError, ProtocolRule, QueryParameter, Version};
 use mtconnect_streams::Buffer;
 
-use super::Query;
+use super::{Query, query};
 
 pub(super) const DEFAULT_COUNT: i64 = 100;
 
 pub(super) fn check_at(query: &Query, buffer: &Buffer) -> Option<ProtocolError> {
-    within("at", query.at?, buffer.first_sequence()..=buffer.last_sequence())
+    within("at", query.at()?, buffer.first_sequence()..=buffer.last_sequence())
 }
 
 pub(super) fn check_sample(query: &Query, buffer: &Buffer, version: Version, streaming: bool) -> Vec<ProtocolError> {
     let (first, next, size) = (buffer.first_sequence(), buffer.next_sequence(), buffer.capacity() as i64);
-    let to = query.to.filter(|_| version.has(Rule::CountsMatches) && !streaming);
-    let count = query.count.and_then(|count| match count {
-        ..=0 if !version.has(Rule::CountsMatches) => {
+    let to = query.to().filter(|_| version.has(ProtocolRule::CountsMatches) && !streaming);
+    let count = query.count().and_then(|count| match count {
+        ..=0 if !version.has(ProtocolRule::CountsMatches) => {
             Some(ProtocolError::new(ErrorCode::InvalidRequest, format!("'count' is {count}, and must be at least 1")))
         }
-        _ if !version.has(Rule::CountsMatches) => (count > size).then(|| {
+        _ if !version.has(ProtocolRule::CountsMatches) => (count > size).then(|| {
             ProtocolError::new(ErrorCode::TooMany, format!("'count' is {count}, and the buffer holds only {size}"))
         }),
         _ if count == 0 || streaming || to.is_some() => within("count", count, 1..=size),
         _ => within("count", count, -size..=size),
     });
-    let from = query.from.and_then(|from| within("from", from, first..=next));
-    let to = to.and_then(|to| within("to", to, query.from.unwrap_or(first).saturating_add(1)..=next));
+    let from = query::start(query).and_then(|from| within("from", from, first..=next));
+    let to = to.and_then(|to| within("to", to, query::start(query).unwrap_or(first).saturating_add(1)..=next));
     [from, to, count].into_iter().flatten().collect()
 }
 

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use mtconnect_core::{ErrorCode, ProtocolError, Rule, Text, Version};
+use mtconnect_core::{ErrorCode, ProtocolError, ProtocolRule, Text, Version};
 use mtconnect_devices::path::{Index, Path};
 use mtconnect_streams::{DataItemKey, Numbered, Record, Selection};
 
-use super::Query;
+use super::{Query, query};
 use crate::{model::Model, shared::Settings};
 
 /// The devices that a request is about.
@@ -21,9 +21,9 @@ pub(crate) struct Devices {
 
 impl Devices {
     pub fn of(query: &Query, model: &Model, settings: &Settings) -> Result<Self, ProtocolError> {
-        let agent = query.device_type.as_ref().map(|device_type| device_type == "Agent");
-        let all = Self { one: None, agent: None, version: query.version.unwrap_or(settings.version) };
-        let Some(name) = &query.device else { return Ok(Self { agent, ..all }) };
+        let agent = query.device_type().map(|device_type| device_type == "Agent");
+        let all = Self { one: None, agent: None, version: query::version(query, settings.version) };
+        let Some(name) = query.device() else { return Ok(Self { agent, ..all }) };
         let one = model.find(name).filter(|index| all.includes(model, *index)).ok_or_else(|| {
             ProtocolError::new(ErrorCode::NoDevice, format!("There is no device '{}'", Text::excerpt(name)))
         })?;
@@ -36,7 +36,7 @@ impl Devices {
 
     fn includes(self, model: &Model, index: usize) -> bool {
         let is_agent = model.devices[index].device().is_agent();
-        self.agent.is_none_or(|wanted| wanted == is_agent) && (!is_agent || self.version.has(Rule::AgentDevice))
+        self.agent.is_none_or(|wanted| wanted == is_agent) && (!is_agent || self.version.has(ProtocolRule::AgentDevice))
     }
 }
 
@@ -54,7 +54,7 @@ pub(crate) struct Scope {
 
 impl Scope {
     pub fn of(query: &Query, model: &Model, settings: &Settings) -> Result<Arc<Self>, ProtocolError> {
-        let key = (Devices::of(query, model, settings)?, query.path.clone());
+        let key = (Devices::of(query, model, settings)?, query::path(query).map(Text::new));
         if let Some(known) = model.scopes.get(&key) {
             return Ok(known);
         }
@@ -84,7 +84,7 @@ impl Scope {
                 (0..served.catalog.keys().len()).filter(wanted).map(|position| served.catalog.keys()[position]),
             );
             if let Some((added, changed)) = served.own("ASSET_ADDED").zip(served.own("ASSET_CHANGED"))
-                && !devices.version.has(Rule::AssetAdded)
+                && !devices.version.has(ProtocolRule::AssetAdded)
                 && keys[before..].contains(&changed)
                 && !keys[before..].contains(&added)
             {
@@ -103,19 +103,23 @@ impl Scope {
         }
         // Only the `UNAVAILABLE` of the start names no type, and the stand-in has its own.
         observations.retain(|each| {
-            !self.stand_ins.contains_key(&each.key())
-                || each.reading().asset_type().is_some()
+            !self.stand_ins.contains_key(&each.record().key())
+                || each.record().reading().asset_type().is_some()
                 || !each.value().is_unavailable()
         });
         let mut latest: HashMap<DataItemKey, u64> = self.stand_ins.values().map(|changed| (*changed, 0)).collect();
         for each in observations.iter_mut() {
-            if let Some(changed) = self.stand_ins.get(&each.key()) {
-                *each = Numbered::new(each.sequence(), Record::new(*changed, each.timestamp(), each.reading().clone()));
+            if let Some(changed) = self.stand_ins.get(&each.record().key()) {
+                *each = Numbered::new(
+                    each.sequence(),
+                    Record::new(*changed, each.record().timestamp(), each.record().reading().clone()),
+                );
             }
-            latest.entry(each.key()).and_modify(|latest| *latest = each.sequence().max(*latest));
+            latest.entry(each.record().key()).and_modify(|latest| *latest = each.sequence().max(*latest));
         }
         if only_latest {
-            observations.retain(|each| latest.get(&each.key()).is_none_or(|latest| *latest == each.sequence()));
+            observations
+                .retain(|each| latest.get(&each.record().key()).is_none_or(|latest| *latest == each.sequence()));
         }
     }
 }

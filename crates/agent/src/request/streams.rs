@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, ops::Range, sync::Arc};
 
-use mtconnect_core::{Format, Header, ProtocolError, Reading, Rule, Timestamp, Value};
+use mtconnect_core::{Format, Header, ProtocolError, ProtocolRule, Reading, Timestamp, Value};
 use mtconnect_devices::{Component, DataItem, Device};
 use mtconnect_streams::{Catalog, Numbered};
 use parking_lot::RwLockReadGuard;
@@ -10,7 +10,7 @@ use parking_lot::RwLockReadGuard;
 use super::{
     Query, RequestError, Scope,
     answer::{Answer, Position},
-    range,
+    query, range,
 };
 use crate::{Agent, DeviceRef, model::Model, shared::View};
 
@@ -38,29 +38,29 @@ impl Agent {
     pub fn current(&self, query: &Query) -> Result<Streams, RequestError> {
         let reader = self.read(query, |view| range::check_at(query, &view.buffer).into_iter().collect())?;
         let (buffer, selection) = (&reader.view.buffer, &reader.scope.selection);
-        let position = Position::At(query.at.unwrap_or(buffer.last_sequence()));
+        let position = Position::At(query.at().unwrap_or(buffer.last_sequence()));
         let answer = reader.model.answers.find(&reader.scope, position).ok_or_else(|| {
-            query.at.and_then(|at| buffer.current_at(at, selection)).unwrap_or_else(|| buffer.current(selection))
+            query.at().and_then(|at| buffer.current_at(at, selection)).unwrap_or_else(|| buffer.current(selection))
         });
         Ok(reader.finish(Some(position), answer, |header| header))
     }
 
     /// Answers `sample` (Part 1 §5.3, §5.10).
     pub fn sample(&self, query: &Query) -> Result<Streams, RequestError> {
-        let version = query.version.unwrap_or(self.version());
+        let version = query::version(query, self.version());
         let reader = self.read(query, |view| range::check_sample(query, &view.buffer, version, false))?;
         let (first, end) = (reader.view.buffer.first_sequence(), reader.view.buffer.next_sequence());
-        let (from, count) = (query.from.unwrap_or(first), query.count.unwrap_or(range::DEFAULT_COUNT));
+        let (from, count) = (query::start(query).unwrap_or(first), query.count().unwrap_or(range::DEFAULT_COUNT));
         let most = count.unsigned_abs();
-        Ok(match query.to {
-            _ if !version.has(Rule::CountsMatches) => reader.forwards(from..end.min(from + most), most),
+        Ok(match query.to() {
+            _ if !version.has(ProtocolRule::CountsMatches) => reader.forwards(from..end.min(from + most), most),
             Some(to) => {
                 let next = end.min(to + 1);
                 reader
                     .backwards(from..next, most, |header, _| header.with_first_sequence(from).with_next_sequence(next))
             }
             None if count < 0 => {
-                let range = first..query.from.map_or(end, |from| end.min(from + 1));
+                let range = first..query::start(query).map_or(end, |from| end.min(from + 1));
                 reader.backwards(range, most, |header, oldest| header.with_next_sequence(oldest - 1))
             }
             None => reader.forwards(from..end, most),
@@ -178,7 +178,7 @@ impl Streams {
     /// The observations: for `sample` in sequence order, and for `current` in the document's.
     pub fn observations(&self) -> impl DoubleEndedIterator<Item = Observed<'_>> {
         self.answer.observations.iter().filter_map(|numbered| {
-            let (device, component, data_item) = self.model.catalog.describe(numbered.key())?;
+            let (device, component, data_item) = self.model.catalog.describe(numbered.record().key())?;
             Some(Observed { numbered, device, component, data_item })
         })
     }
@@ -187,7 +187,7 @@ impl Streams {
     pub fn by_device(&self) -> Vec<(DeviceRef, Self)> {
         let mut devices: BTreeMap<usize, Vec<Numbered>> = BTreeMap::new();
         for observation in &self.answer.observations {
-            if let Some((device, _)) = self.model.catalog.locate(observation.key()) {
+            if let Some((device, _)) = self.model.catalog.locate(observation.record().key()) {
                 devices.entry(device).or_default().push(observation.clone());
             }
         }
@@ -235,12 +235,12 @@ impl<'a> Observed<'a> {
 
     /// When it was observed.
     pub fn timestamp(self) -> Timestamp {
-        self.numbered.timestamp()
+        self.numbered.record().timestamp()
     }
 
     /// Its value, with the attributes that came with it.
     pub fn reading(self) -> &'a Reading {
-        self.numbered.reading()
+        self.numbered.record().reading()
     }
 
     /// Its value.

@@ -5,9 +5,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use mtconnect_core::{ErrorCode, ProtocolError, QueryParameter, Rule};
+use mtconnect_core::{ErrorCode, ProtocolError, ProtocolRule, QueryParameter};
 
-use super::{Query, RequestError, Streams, range};
+use super::{Query, RequestError, Streams, query, range};
 use crate::{Agent, shared::View};
 
 const DEFAULT_HEARTBEAT: Duration = Duration::from_secs(10);
@@ -46,26 +46,30 @@ impl Agent {
     /// Streams `current`: a whole snapshot at each `interval`, which is at least a millisecond. `at` is ignored,
     /// except that 1.2 refuses it (Part 1 §5.4.1).
     pub fn stream_current(&self, query: &Query) -> Result<Subscription, RequestError> {
-        let lenient = query.version.unwrap_or(self.version()).has(Rule::MixedStreams);
+        let lenient = query::version(query, self.version()).has(ProtocolRule::MixedStreams);
         let both = query
-            .at
+            .at()
             .filter(|_| !lenient)
             .map(|_| ProtocolError::new(ErrorCode::InvalidRequest, "'at' cannot be used with 'interval'"));
-        let interval = range::check_time("interval", query.interval, lenient.into());
+        let interval = range::check_time("interval", query.interval(), lenient.into());
         drop(self.read(query, |_| both.iter().chain(&interval).cloned().collect())?);
-        let interval = query.interval.unwrap_or_default().max(Duration::from_millis(1));
-        Ok(Subscription::new(self, Query { at: None, interval: Some(interval), ..query.clone() }, None))
+        let interval = query.interval().unwrap_or_default().max(Duration::from_millis(1));
+        Ok(Subscription::new(self, query.clone().without_at().with_interval(interval), None))
     }
 
     /// Streams `sample`: each matching observation once, in parts of at most `count`, with heartbeats.
     pub fn stream_sample(&self, query: &Query) -> Result<Subscription, RequestError> {
         let reader = self.read(query, |view| {
-            let mut errors = range::check_sample(query, &view.buffer, query.version.unwrap_or(self.version()), true);
-            errors.extend(range::check_time("interval", query.interval, 0));
-            errors.extend(range::check_time("heartbeat", query.heartbeat, 2));
+            let mut errors = range::check_sample(query, &view.buffer, query::version(query, self.version()), true);
+            errors.extend(range::check_time("interval", query.interval(), 0));
+            errors.extend(range::check_time("heartbeat", query.heartbeat(), 2));
             errors
         })?;
-        Ok(Subscription::new(self, query.clone(), Some(query.from.unwrap_or(reader.view.buffer.first_sequence()))))
+        Ok(Subscription::new(
+            self,
+            query.clone(),
+            Some(query::start(query).unwrap_or(reader.view.buffer.first_sequence())),
+        ))
     }
 }
 
@@ -80,7 +84,7 @@ impl Subscription {
         if self.ended || self.agent.is_closed() {
             return Step::Closed;
         }
-        let (heartbeat, mixed) = (now + self.query.heartbeat.unwrap_or(DEFAULT_HEARTBEAT), self.is_mixed());
+        let (heartbeat, mixed) = (now + self.query.heartbeat().unwrap_or(DEFAULT_HEARTBEAT), self.is_mixed());
         let times = self.times.get_or_insert((now, heartbeat));
         if let Some(pause) = self.pause.take() {
             let not_before = times.0.max(now + pause);
@@ -131,7 +135,7 @@ impl Subscription {
         }
         let reader = self.agent.read(&self.query, |view| fell_behind(position, view).into_iter().collect())?;
         let end = reader.view.buffer.next_sequence();
-        let part = reader.forwards(position..end, self.query.count.unwrap_or(range::DEFAULT_COUNT).unsigned_abs());
+        let part = reader.forwards(position..end, self.query.count().unwrap_or(range::DEFAULT_COUNT).unsigned_abs());
         if !may_send && !part.is_empty() {
             // A heartbeat would say that there is nothing.
             self.times = Some((not_before, not_before));
@@ -147,11 +151,11 @@ impl Subscription {
     }
 
     fn is_mixed(&self) -> bool {
-        self.query.version.unwrap_or(self.agent.version()).has(Rule::MixedStreams)
+        query::version(&self.query, self.agent.version()).has(ProtocolRule::MixedStreams)
     }
 
     fn give(&mut self, part: Streams, then_pause: bool) -> Step {
-        self.pause = Some(self.query.interval.filter(|_| then_pause).unwrap_or_default());
+        self.pause = Some(self.query.interval().filter(|_| then_pause).unwrap_or_default());
         Step::Part(part)
     }
 }

@@ -6,7 +6,7 @@ use mtconnect_devices::{Device, DeviceModel};
 use mtconnect_shdr::{AssetCommand, Cause, Command, Handler, Problem, Shape};
 
 use super::Finding;
-use crate::{Batch, Handle, Resolver, Source};
+use crate::{Batch, DataItemHandle, Resolver, Source};
 
 /// The period that an adapter's heartbeat names.
 pub(super) type Pong = Option<Duration>;
@@ -121,8 +121,8 @@ impl<'a> Ingest<'a> {
         let (id, broken) = match command {
             AssetCommand::Store { id, xml, .. } => {
                 let (asset, broken) = Asset::read_with(xml, source.agent().limits().xml())?;
-                let stored = source.store_asset(if id.is_empty() { asset } else { asset.with_id(id) }, time)?;
-                (stored.id().to_owned(), broken)
+                let stored = source.store_asset(if id.is_empty() { asset } else { asset.with_asset_id(id) }, time)?;
+                (stored.asset_id().to_owned(), broken)
             }
             AssetCommand::Update { id, changes } => {
                 let changes: Vec<_> = changes.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
@@ -140,15 +140,15 @@ impl<'a> Ingest<'a> {
 }
 
 impl Handler for Ingest<'_> {
-    type Item = Handle;
+    type Item = DataItemHandle;
 
     #[inline]
-    fn resolve(&mut self, key: &str) -> Option<(Handle, Shape)> {
+    fn resolve(&mut self, key: &str) -> Option<(DataItemHandle, Shape)> {
         self.resolver.resolve(key).map(|handle| (handle, super::shape(&self.resolver, handle)))
     }
 
     #[inline]
-    fn value(&mut self, handle: Handle, timestamp: Timestamp, reading: Reading) {
+    fn value(&mut self, handle: DataItemHandle, timestamp: Timestamp, reading: Reading) {
         self.batch.push(handle, timestamp, reading);
     }
 

@@ -25,6 +25,7 @@ mod ingest;
 mod socket;
 mod text;
 
+#[doc(hidden)]
 pub use check::{Finding, check};
 pub use feed::Feed;
 pub use mtconnect_shdr::Options;
@@ -32,19 +33,19 @@ pub use mtconnect_shdr::Options;
 pub use socket::run;
 pub use text::{TextError, push_text};
 
-use mtconnect_core::{Rule, Version};
+use mtconnect_core::{ProtocolRule, Version};
 use mtconnect_shdr::Shape;
 
-use crate::{Handle, Resolver};
+use crate::{DataItemHandle, Resolver};
 
 /// How the resolver's source has a data item's fields read.
 #[doc(hidden)]
 #[inline]
-pub fn shape(resolver: &Resolver, handle: Handle) -> Shape {
+pub fn shape(resolver: &Resolver, handle: DataItemHandle) -> Shape {
     Shape::new(handle.kind()).with_reset_trigger(handle.has_reset_trigger()).with_validation(resolver.validates)
 }
 
 /// The options, with what the served version decides.
 fn in_version(options: &Options, version: Version) -> Options {
-    options.clone().with_condition_ids(version.has(Rule::ConditionIds))
+    options.clone().with_condition_ids(version.has(ProtocolRule::ConditionIds))
 }

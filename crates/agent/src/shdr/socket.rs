@@ -6,7 +6,8 @@ use crate::Source;
 /// Dials an adapter and feeds the source from it, dialling again whenever it is lost, until the agent closes.
 ///
 /// It needs a tokio runtime with I/O and timers. Dropping the future disconnects the source.
-pub async fn run(source: Source, host: String, port: u16, options: Options) {
+pub async fn run(source: Source, host: impl Into<String>, port: u16, options: Options) {
+    let host = host.into();
     let (name, address) = (source.name(), format!("{host}:{port}"));
     let name = if name.contains(&address) { name.to_owned() } else { format!("{name} at {address}") };
     tokio::select! {

@@ -1,7 +1,7 @@
 use mtconnect_core::{Reading, Timestamp, Value};
 use mtconnect_devices::DataItem;
 
-use super::Handle;
+use super::DataItemHandle;
 
 /// Values that a [`Source`](crate::Source) sends together.
 #[derive(Clone, Debug, Default)]
@@ -15,7 +15,7 @@ impl Batch {
 
     /// Adds a value. Text is read as the data item's [kind](mtconnect_core::value::Kind::coerce) of value.
     #[inline]
-    pub fn push(&mut self, data_item: Handle, timestamp: Timestamp, reading: impl Into<Reading>) {
+    pub fn push(&mut self, data_item: DataItemHandle, timestamp: Timestamp, reading: impl Into<Reading>) {
         self.0.push(Update::new(data_item, timestamp, reading));
     }
 
@@ -43,19 +43,19 @@ impl Batch {
 /// One value on its way into an agent.
 #[derive(Clone, Debug)]
 pub struct Update {
-    pub(crate) handle: Handle,
+    pub(crate) handle: DataItemHandle,
     pub(crate) timestamp: Timestamp,
     pub(crate) reading: Reading,
 }
 
 impl Update {
     #[inline]
-    pub(super) fn new(handle: Handle, timestamp: Timestamp, reading: impl Into<Reading>) -> Self {
+    pub(super) fn new(handle: DataItemHandle, timestamp: Timestamp, reading: impl Into<Reading>) -> Self {
         Self { handle, timestamp, reading: reading.into() }
     }
 
     /// Its data item.
-    pub fn handle(&self) -> Handle {
+    pub fn handle(&self) -> DataItemHandle {
         self.handle
     }
 

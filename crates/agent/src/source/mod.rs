@@ -21,7 +21,7 @@ pub(crate) use self::warnings::Warnings;
 pub use self::{
     batch::{Batch, Transform, Update},
     options::SourceOptions,
-    resolver::{Handle, Resolver, UnknownDataItem},
+    resolver::{DataItemHandle, Resolver, UnknownDataItem},
 };
 use crate::{Agent, AssetError, ModelError, Refusal, ingest::Treatment, shared::Shared};
 
@@ -89,13 +89,13 @@ impl Source {
     }
 
     /// The data item that a [key](Resolver::resolve) names.
-    pub fn data_item(&self, key: &str) -> Result<Handle, UnknownDataItem> {
+    pub fn data_item(&self, key: &str) -> Result<DataItemHandle, UnknownDataItem> {
         let resolver = self.resolver();
         resolver.resolve(key).ok_or_else(|| resolver.unknown(key))
     }
 
     /// Sends one value, observed now. A duplicate is dropped, and is no error.
-    pub fn set(&self, data_item: Handle, reading: impl Into<Reading>) -> Result<(), Refusal> {
+    pub fn set(&self, data_item: DataItemHandle, reading: impl Into<Reading>) -> Result<(), Refusal> {
         self.take([Update::new(data_item, self.now(), reading)].into_iter()).pop().map_or(Ok(()), Err)
     }
 
@@ -143,7 +143,7 @@ impl Source {
     }
 
     /// Replaces a data item's conversion.
-    pub fn calibrate(&self, data_item: Handle, conversion: Conversion) {
+    pub fn calibrate(&self, data_item: DataItemHandle, conversion: Conversion) {
         self.shared().write(|ingest| ingest.calibrate(data_item.key, conversion));
     }
 
@@ -178,8 +178,9 @@ impl Source {
 
     /// Adds or replaces an asset of its device, and announces it. An `@` that starts the id becomes the device's uuid.
     pub fn store_asset(&self, asset: Asset, timestamp: Timestamp) -> Result<Arc<Asset>, AssetError> {
-        let (id, uuid) = (self.asset_id(asset.id())?, self.device_uuid()?);
-        let (asset, treatment) = (asset.with_id(id).with_device_uuid(uuid).with_timestamp(timestamp), self.treatment());
+        let (id, uuid) = (self.asset_id(asset.asset_id())?, self.device_uuid()?);
+        let (asset, treatment) =
+            (asset.with_asset_id(id).with_device_uuid(uuid).with_timestamp(timestamp), self.treatment());
         self.shared().write(|ingest| ingest.store_asset(treatment, asset))
     }
 

@@ -29,7 +29,7 @@ impl Resolver {
     /// The data item of the source's device with this id, original id, name or `Source` text, tried in that order.
     /// `lathe:speed` names one of another device.
     #[inline]
-    pub fn resolve(&self, key: &str) -> Option<Handle> {
+    pub fn resolve(&self, key: &str) -> Option<DataItemHandle> {
         self.device.as_ref().and_then(|device| device.handle(key)).or_else(|| {
             let (device, key) = key.split_once(':')?;
             self.resolve_in(device, key)
@@ -37,7 +37,7 @@ impl Resolver {
     }
 
     /// The data item that a key names in the device with this uuid or name.
-    pub fn resolve_in(&self, device: &str, key: &str) -> Option<Handle> {
+    pub fn resolve_in(&self, device: &str, key: &str) -> Option<DataItemHandle> {
         self.model.device(device)?.handle(key)
     }
 
@@ -52,7 +52,7 @@ impl Resolver {
     }
 
     /// The data item that a handle stands for, unless it has left the model.
-    pub fn data_item(&self, handle: Handle) -> Option<&DataItem> {
+    pub fn data_item(&self, handle: DataItemHandle) -> Option<&DataItem> {
         self.model.catalog.describe(handle.key).map(|(_, _, data_item)| data_item)
     }
 
@@ -70,13 +70,13 @@ impl Resolver {
 
 /// One of an agent's data items. It stays valid across reloads for as long as its id, type and units stay.
 #[derive(Clone, Copy, Debug)]
-pub struct Handle {
+pub struct DataItemHandle {
     pub(crate) key: DataItemKey,
     kind: Kind,
     has_reset_trigger: bool,
 }
 
-impl Handle {
+impl DataItemHandle {
     pub(crate) fn new(key: DataItemKey, data_item: &DataItem) -> Self {
         Self { key, kind: data_item.kind(), has_reset_trigger: data_item.reset_trigger().is_some() }
     }
@@ -89,20 +89,21 @@ impl Handle {
 
     /// Whether it declares a `ResetTrigger`.
     #[inline]
+    #[doc(hidden)]
     pub fn has_reset_trigger(self) -> bool {
         self.has_reset_trigger
     }
 }
 
-impl PartialEq for Handle {
+impl PartialEq for DataItemHandle {
     fn eq(&self, other: &Self) -> bool {
         self.key == other.key
     }
 }
 
-impl Eq for Handle {}
+impl Eq for DataItemHandle {}
 
-impl std::hash::Hash for Handle {
+impl std::hash::Hash for DataItemHandle {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.key.hash(state);
     }

@@ -6,24 +6,24 @@ use crate::plant::{Plant, codes, only, start, values};
 
 pub fn store(plant: &Plant, id: &str, kind: &str) {
     let asset = Asset::read(format!("<{kind}><Span>5</Span></{kind}>")).unwrap().0;
-    plant.source.store_asset(asset.with_id(id), start()).unwrap();
+    plant.source.store_asset(asset.with_asset_id(id), start()).unwrap();
 }
 
 pub fn listed(plant: &Plant, query: AssetQuery) -> Vec<String> {
-    plant.agent.assets(&query).unwrap().assets().iter().map(|asset| asset.id().to_owned()).collect()
+    plant.agent.assets(&query).unwrap().assets().iter().map(|asset| asset.asset_id().to_owned()).collect()
 }
 
 #[test]
 fn assets_are_newest_first_and_the_oldest_is_pushed_out_3_4() {
-    let plant = Plant::with("", |builder| builder.with_max_assets(3));
+    let plant = Plant::with("", |builder| builder.with_asset_buffer_size(3));
     [("a", "Gauge"), ("b", "Vise"), ("@c", "Gauge"), ("a", "Gauge")]
         .into_iter()
         .for_each(|(id, kind)| store(&plant, id, kind));
     assert_eq!(listed(&plant, AssetQuery::new()), ["a", "grinder-1c", "b"]);
-    assert_eq!(listed(&plant, AssetQuery::new().with_type("\"Vise\"")), ["b"]);
+    assert_eq!(listed(&plant, AssetQuery::new().with_asset_type("\"Vise\"")), ["b"]);
     assert_eq!(listed(&plant, AssetQuery::new().with_device("saw")), [""; 0]);
     store(&plant, "d", "Gauge");
-    assert_eq!(codes(plant.agent.assets_by_id(&["b", "z", "b"])), ["ASSET_NOT_FOUND"; 2]);
+    assert_eq!(codes(plant.agent.assets_by_id(["b", "z", "b"])), ["ASSET_NOT_FOUND"; 2]);
     assert_eq!(plant.now("g_asset_count"), ["Gauge=3"]);
 }
 
@@ -104,7 +104,7 @@ fn a_1_2_client_of_a_newer_agent_is_told_of_every_change_though_the_values_repea
 fn an_asset_changes_as_a_whole_with_one_event_and_the_time_of_the_change_3_4() {
     let plant = Plant::of(Version::V1_2);
     let gauge = Asset::read("<Gauge><Span>5</Span><Zero>0</Zero></Gauge>").unwrap().0;
-    plant.source.store_asset(gauge.with_id("a"), start()).unwrap();
+    plant.source.store_asset(gauge.with_asset_id("a"), start()).unwrap();
     store(&plant, "b", "Vise");
     let from = plant.agent.last_sequence() + 1;
     plant.wait(1000);
@@ -115,7 +115,7 @@ fn an_asset_changes_as_a_whole_with_one_event_and_the_time_of_the_change_3_4() {
     assert_eq!(told, [("a".to_owned(), plant.source.now())]);
     let assets = plant.agent.assets(&AssetQuery::new()).unwrap();
     let [changed, _] = assets.assets() else { panic!("an id names one asset") };
-    assert_eq!((changed.id(), changed.timestamp()), ("a", Some(plant.source.now())));
+    assert_eq!((changed.asset_id(), changed.timestamp()), ("a", Some(plant.source.now())));
     assert!(changed.to_xml().contains("<Span>6</Span><Zero>1</Zero>"));
 }
 
@@ -123,7 +123,7 @@ fn an_asset_changes_as_a_whole_with_one_event_and_the_time_of_the_change_3_4() {
 fn a_list_has_the_hundred_newest_unless_a_count_is_given_3_4() {
     let plant = Plant::of(Version::V1_2);
     (0..120).for_each(|id| store(&plant, &id.to_string(), "Gauge"));
-    for query in [AssetQuery::new(), AssetQuery::new().with_type("Gauge")] {
+    for query in [AssetQuery::new(), AssetQuery::new().with_asset_type("Gauge")] {
         assert!(listed(&plant, query).into_iter().eq((20..120).rev().map(|id| id.to_string())));
     }
     assert_eq!(listed(&plant, AssetQuery::new().with_count(500)).len(), 120);
@@ -131,7 +131,7 @@ fn a_list_has_the_hundred_newest_unless_a_count_is_given_3_4() {
 
 #[test]
 fn a_probe_counts_each_type_and_never_more_than_the_buffer_holds_4_6_2() {
-    let plant = Plant::with("", |builder| builder.with_version(Version::V1_2).with_max_assets(3));
+    let plant = Plant::with("", |builder| builder.with_version(Version::V1_2).with_asset_buffer_size(3));
     [("a", "Jig"), ("b", "Gauge"), ("c", "Vise"), ("d", "Gauge")]
         .into_iter()
         .for_each(|(id, kind)| store(&plant, id, kind));

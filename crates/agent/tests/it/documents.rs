@@ -24,10 +24,10 @@ fn every_kind() -> Plant {
            <DataItem id="vars" type="VARIABLE" category="EVENT" representation="DATA_SET"/>
            <DataItem id="offsets" type="WORK_OFFSET" category="EVENT" representation="TABLE"/>"#,
     );
-    plant.set("pos", Reading::from(0.1 + 0.2).with_duration(2.5).with_reset("DAY"));
+    plant.set("pos", Reading::from(0.1 + 0.2).with_duration(2.5).with_reset_triggered("DAY"));
     plant.set("pos", f64::NEG_INFINITY);
     plant.set("tip", [1.0, -2.5, 1e-9]);
-    plant.set("hum", TimeSeries::new([0.5, 1.0]).with_rate(100.0));
+    plant.set("hum", TimeSeries::new([0.5, 1.0]).with_sample_rate(100.0));
     plant.set("prog", AWKWARD);
     plant.set("say", Message::new(AWKWARD).with_native_code(AWKWARD));
     plant.set("bell", Alarm::new("Jam").with_code("JAM").with_native_code("7").with_state("ACTIVE"));
@@ -59,8 +59,8 @@ fn every_value_reads_back_from_every_format() {
             }
             assert_eq!((read.data_item_id(), read.device_uuid()), (sent.data_item().id(), sent.device().uuid()));
             assert_eq!(
-                (read.reading().duration(), read.reading().reset()),
-                (sent.reading().duration(), sent.reading().reset())
+                (read.reading().duration(), read.reading().reset_triggered()),
+                (sent.reading().duration(), sent.reading().reset_triggered())
             );
         }
     }
@@ -114,7 +114,7 @@ fn a_cached_probe_equals_a_fresh_one_and_follows_the_model() {
     });
     for format in formats(Version::V1_3).chain(formats(Version::LATEST)) {
         let (query, format) =
-            (Query::new().with_version(format.version()), plant.agent.format(DocumentKind::Devices, format));
+            (Query::new().with_version(format.version()), plant.agent.declared_format(DocumentKind::Devices, format));
         let probe = || plant.agent.probe(&query).unwrap().write(&format);
         let fresh = probe();
         assert_eq!(probe(), fresh);
@@ -125,7 +125,7 @@ fn a_cached_probe_equals_a_fresh_one_and_follows_the_model() {
         assert_eq!(fresh.contains("ASSET_COUNT"), format.version() == Version::LATEST);
     }
     plant.source.edit_device(|device| device.description_mut().set_station("bay 9")).unwrap();
-    let format = plant.agent.format(DocumentKind::Devices, Format::xml(Version::LATEST));
+    let format = plant.agent.declared_format(DocumentKind::Devices, Format::xml(Version::LATEST));
     assert!(plant.agent.probe(&Query::new()).unwrap().write(&format).contains("bay 9"));
 }
 
@@ -174,7 +174,7 @@ fn every_reply_is_valid_but_for_an_unavailable_time_series_from_1_5_2_2() {
         let set = |id, reading: Reading| source.set(source.data_item(id).unwrap(), reading).unwrap();
         let (format, all) = (Format::xml(version), Query::new());
         let start = agent.current(&all).unwrap();
-        set("hum", TimeSeries::new([0.5, 1.0]).with_rate(100.0).into());
+        set("hum", TimeSeries::new([0.5, 1.0]).with_sample_rate(100.0).into());
         let waiting = agent.current(&all).unwrap();
         set("pos", 1.5.into());
         set("tip", [1.0, -2.5, 0.0].into());

@@ -105,7 +105,7 @@ fn a_data_set_records_its_changes_and_shows_its_whole() {
         (plant.history("vars"), plant.now("vars")),
         (vec!["a=1 b=2".into(), "b=3".into(), "a".into()], vec!["b=3".into()])
     );
-    plant.set("vars", Reading::from(DataSet::from_iter([("c", 9)])).with_reset("DAY"));
+    plant.set("vars", Reading::from(DataSet::from_iter([("c", 9)])).with_reset_triggered("DAY"));
     assert_eq!(plant.now("vars"), ["c=9"]);
 }
 

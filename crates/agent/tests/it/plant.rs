@@ -96,7 +96,7 @@ impl Plant {
 }
 
 pub fn only(id: &str) -> Query {
-    Query::new().with_path(&format!("//DataItem[@id='{id}']"))
+    Query::new().with_path(format!("//DataItem[@id='{id}']"))
 }
 
 pub fn values(streams: &Streams) -> Vec<String> {

@@ -159,7 +159,7 @@ fn a_header_tells_the_time_the_sender_and_what_the_buffer_holds_4_10() {
 #[test]
 fn both_buffer_sizes_are_positive_and_fit_32_bits_4_10() {
     for (asked, given) in [(0, 1), (usize::MAX, u64::from(u32::MAX) - 1)] {
-        let agent = Plant::with("", |builder| builder.with_buffer_size(asked).with_max_assets(asked)).agent;
+        let agent = Plant::with("", |builder| builder.with_buffer_size(asked).with_asset_buffer_size(asked)).agent;
         let sample = agent.sample(&Query::new().with_count(1)).unwrap();
         assert_eq!(
             (sample.header().buffer_size(), sample.header().asset_buffer_size(), sample.len()),

@@ -27,7 +27,7 @@ fn fed(text: &str) -> Agent {
 }
 
 fn asset_xml(agent: &Agent, id: &str) -> String {
-    agent.assets_by_id(&[id]).unwrap().assets()[0].to_xml()
+    agent.assets_by_id([id]).unwrap().assets()[0].to_xml()
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn a_line_becomes_visible_only_when_it_is_whole() {
     assert_eq!(agent.last_sequence(), before);
     feed.feed(b"ay\n|x|2");
     assert_eq!((values(&agent, "x"), values(&agent, "l_exec")), (vec!["10".into()], vec!["READY".into()]));
-    assert_eq!(readings(&agent, "parts")[0].reset(), Some("DAY"));
+    assert_eq!(readings(&agent, "parts")[0].reset_triggered(), Some("DAY"));
     feed.finish();
     assert_eq!(values(&agent, "x"), ["10", "20"]);
 }

@@ -13,7 +13,7 @@ async fn start() -> (Agent, TcpListener, JoinHandle<()>) {
     let source = agent.source(SourceOptions::new().with_auto_available(true));
     let (port, options) =
         (listener.local_addr().unwrap().port(), Options::new().with_reconnect_interval(Duration::ZERO));
-    let task = tokio::spawn(shdr::run(source, "127.0.0.1".into(), port, options));
+    let task = tokio::spawn(shdr::run(source, "127.0.0.1", port, options));
     (agent, listener, task)
 }
 

@@ -34,7 +34,7 @@ fn every_version_reads_back_the_same_assets() {
 #[test]
 fn stored_xml_reads_back_equal() {
     for each in document().assets() {
-        let each = Asset::clone(each).with_id("<&>").with_device_uuid("m").with_timestamp(Timestamp::UNIX_EPOCH);
+        let each = Asset::clone(each).with_asset_id("<&>").with_device_uuid("m").with_timestamp(Timestamp::UNIX_EPOCH);
         let back = asset(&each.to_xml());
         assert_eq!((back.hash(), back), (each.hash(), each));
     }
@@ -46,7 +46,7 @@ fn the_hash_follows_content_and_not_time_or_removal() {
         let first = asset(xml);
         assert_eq!(first.clone().with_timestamp(Timestamp::UNIX_EPOCH).with_removed(true).hash(), first.hash());
         assert_ne!(asset(&xml.replace('5', "6")).hash(), first.hash());
-        assert_ne!(first.clone().with_id("other").hash(), first.hash());
+        assert_ne!(first.clone().with_asset_id("other").hash(), first.hash());
     }
 }
 
@@ -88,7 +88,7 @@ fn a_tool_is_checked_but_not_for_what_an_agent_sets() {
     let codes = |found: Vec<mtconnect_core::Diagnostic>| found.iter().map(|each| each.code()).collect::<Vec<_>>();
     assert_eq!(codes(Asset::read(&xml).unwrap().1), ["bad-indices"]);
     assert_eq!(codes(AssetsDocument::read(&xml).unwrap().1), ["missing-identity", "bad-indices"]);
-    assert_eq!(asset(&xml).with_id("b").as_cutting_tool().unwrap().asset_id(), "b");
+    assert_eq!(asset(&xml).with_asset_id("b").as_cutting_tool().unwrap().asset_id(), "b");
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use mtconnect_core::{ErrorCode, Header, Rule, Timestamp};
+use mtconnect_core::{ErrorCode, Header, ProtocolRule, Timestamp};
 
 use super::{Batch, Event, FollowOptions, Position, link::Link, staged::Staged};
 use crate::{Error, ErrorKind, LONGEST_WAIT, Request, Response, StreamsDocument, client::logged, multipart::Parser};
@@ -257,13 +257,13 @@ impl Machine {
         let sample = || if next > 0 { query().with_from(next) } else { query() }.with_count(self.count.into());
         let silent = || Error::new(ErrorKind::Timeout, format!("no heartbeat came within {silence:?}"));
         let step = match &mut self.task {
-            Task::Remodel { at: true } if next > 1 => Step::Fetch(Request::current(query().with_at(next - 1))),
-            Task::Snapshot | Task::Check(_) | Task::Remodel { .. } => Step::Fetch(Request::current(query())),
-            Task::Sample => Step::Fetch(Request::sample(sample())),
+            Task::Remodel { at: true } if next > 1 => Step::Fetch(Request::current(&query().with_at(next - 1))),
+            Task::Snapshot | Task::Check(_) | Task::Remodel { .. } => Step::Fetch(Request::current(&query())),
+            Task::Sample => Step::Fetch(Request::sample(&sample())),
             Task::Open(Some(deadline)) if *deadline <= now => return Err(silent()),
             Task::Open(deadline) => {
                 let query = sample().with_interval(self.options.interval).with_heartbeat(self.options.heartbeat);
-                Step::Open { request: Request::sample(query), deadline: *deadline.get_or_insert(now + silence) }
+                Step::Open { request: Request::sample(&query), deadline: *deadline.get_or_insert(now + silence) }
             }
             Task::Read(stream) => {
                 if let Some(part) = stream.parser.next_part()? {
@@ -317,7 +317,10 @@ impl Machine {
             self.count = self.most;
         }
         // Before 1.3 the interval passes between any two parts, so a stream might never catch up.
-        if behind && !version.has(Rule::MixedStreams) && !self.options.interval.is_zero() {
+        if behind
+            && version.is_some_and(|version| !version.has(ProtocolRule::MixedStreams))
+            && !self.options.interval.is_zero()
+        {
             self.begin(Task::Sample);
         } else if !streaming {
             self.go_on(now, behind);
@@ -330,7 +333,7 @@ impl Machine {
         if self.options.assets {
             staged.want_announced_assets(&observations);
         }
-        let model_time = cursor.model_time.or(header.model_change_time());
+        let model_time = cursor.model_time.or(header.device_model_change_time());
         let cursor = Cursor { instance_id: Some(header.instance_id()), next, model_time };
         let batch = Batch { observations, header: Box::new(header), position: cursor.position() };
         let last = if batch.observations.is_empty() {
@@ -394,7 +397,7 @@ impl Machine {
         } else {
             self.go_on(now, next < end)
         }
-        let cursor = Cursor { instance_id: Some(instance_id), next, model_time: header.model_change_time() };
+        let cursor = Cursor { instance_id: Some(instance_id), next, model_time: header.device_model_change_time() };
         let batch = Batch { observations, header: Box::new(header), position: cursor.position() };
         self.staged = Some((staged, Event::Snapshot(batch), cursor));
     }
@@ -491,7 +494,7 @@ impl Cursor {
     }
 
     fn is_remodelled(self, header: &Header) -> bool {
-        self.model_time.zip(header.model_change_time()).is_some_and(|(known, now)| known != now)
+        self.model_time.zip(header.device_model_change_time()).is_some_and(|(known, now)| known != now)
     }
 }
 

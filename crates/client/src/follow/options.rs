@@ -1,13 +1,15 @@
 use std::time::Duration;
 
+use mtconnect_core::Text;
+
 use super::Position;
-use crate::{LONGEST_WAIT, Query, request::setters};
+use crate::{LONGEST_WAIT, Query};
 
 /// What to follow, from where, and how closely.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FollowOptions {
-    pub(super) device: Option<String>,
-    pub(super) path: Option<String>,
+    pub(super) device: Option<Text>,
+    pub(super) path: Option<Text>,
     pub(super) instance_id: Option<u64>,
     pub(super) sequence: Option<u64>,
     pub(super) count: u32,
@@ -49,11 +51,16 @@ impl FollowOptions {
         Self::default()
     }
 
-    setters! {
-        /// Follows one device, by name or uuid.
-        with_device(device: impl Into<String>).into();
-        /// Follows the data items that an XPath over the probe selects.
-        with_path(path: impl Into<String>).into();
+    /// Follows one device, by name or uuid.
+    #[must_use]
+    pub fn with_device(self, device: impl Into<Text>) -> Self {
+        Self { device: Some(device.into()), ..self }
+    }
+
+    /// Follows the data items that an XPath over the probe selects.
+    #[must_use]
+    pub fn with_path(self, path: impl Into<Text>) -> Self {
+        Self { path: Some(path.into()), ..self }
     }
 
     /// Resumes at a saved position, with no snapshot unless the agent has restarted or no longer holds it.
@@ -131,7 +138,8 @@ impl FollowOptions {
     }
 
     pub(super) fn query(&self) -> Query {
-        Query { device: self.device.clone(), path: self.path.clone(), ..Query::new() }
+        let query = self.device.iter().cloned().fold(Query::new(), Query::with_device);
+        self.path.iter().cloned().fold(query, Query::with_path)
     }
 
     /// The longest silence of a healthy stream. An agent may wait out the interval before it starts on the heartbeat.

@@ -30,7 +30,8 @@ impl Staged {
     }
 
     pub fn want_all_assets(&mut self, options: &FollowOptions) {
-        self.jobs.push_back(Job::AllAssets(AssetQuery { device: options.device.clone(), ..AssetQuery::new() }));
+        self.jobs
+            .push_back(Job::AllAssets(options.device.iter().cloned().fold(AssetQuery::new(), AssetQuery::with_device)));
     }
 
     pub fn want_announced_assets(&mut self, observations: &[Observation]) {
@@ -46,7 +47,7 @@ impl Staged {
     pub fn request(&self, options: &FollowOptions) -> Option<Request> {
         Some(match self.jobs.front()? {
             Job::Model => Request::probe(options.device.as_deref()),
-            Job::AllAssets(query) => Request::assets(query.clone()),
+            Job::AllAssets(query) => Request::assets(&query.clone()),
             Job::Assets(ids) => Request::assets_by_id(ids),
         })
     }
@@ -62,7 +63,7 @@ impl Staged {
             None => return Ok(()),
             Some(Job::Model) => Event::Model(Arc::new(reply?.to_model().map(logged)?)),
             Some(Job::AllAssets(query)) => match assets() {
-                Ok(first) if let Some(wider) = query.widened(&first) => {
+                Ok(first) if let Some(wider) = crate::client::widened(&query, &first) => {
                     self.jobs.push_front(Job::AllAssets(wider));
                     return Ok(());
                 }

@@ -34,7 +34,7 @@ async fn requests_are_typed_and_share_a_connection() {
     let server = agent();
     let client = Client::new(&server.address).unwrap();
     assert!(client.probe().await.unwrap().data_item("line").is_some());
-    assert_eq!(client.current(Query::new()).await.unwrap().observations()[0].sequence(), 5);
+    assert_eq!(client.current(&Query::new()).await.unwrap().observations()[0].sequence(), 5);
     assert_eq!(server.requests.try_iter().map(|(connection, _)| connection).collect::<Vec<_>>(), [0, 0]);
 }
 
@@ -54,8 +54,8 @@ async fn a_pasted_url_keeps_its_device_and_filter_and_loses_its_position() {
     let client =
         Client::new(&format!("HTTP://{}/cell/mill 1/sample/?from=3&path=//Door&version=1.3#top", server.address));
     let client = client.unwrap();
-    client.current(Query::new()).await.unwrap();
-    client.sample(Query::new().with_path(r#"//*[@a="&#"]"#).with_count(-5)).await.unwrap();
+    client.current(&Query::new()).await.unwrap();
+    client.sample(&Query::new().with_path(r#"//*[@a="&#"]"#).with_count(-5)).await.unwrap();
     let sample = "/cell/mill%201/sample?path=%2F%2F%2A%5B%40a%3D%22%26%23%22%5D&count=-5&version=1.3";
     assert_eq!(server.targets(), ["/cell/mill%201/current?path=//Door&version=1.3", sample]);
     assert_eq!(Client::new("[::1]:5000/probe").unwrap().url(), "http://[::1]:5000");
@@ -92,8 +92,8 @@ async fn each_bad_reply_has_its_kind_of_error() {
         (patient.clone(), "short", ErrorKind::Closed),
         (patient.clone(), "adapter", ErrorKind::Protocol),
         (patient.clone(), "damaged", ErrorKind::Protocol),
-        (patient.clone().timeout(hasty), "half", ErrorKind::Timeout),
-        (patient.timeout(hasty), "silent", ErrorKind::Timeout),
+        (patient.clone().with_timeout(hasty), "half", ErrorKind::Timeout),
+        (patient.with_timeout(hasty), "silent", ErrorKind::Timeout),
     ] {
         let error = builder.build().unwrap().probe_device(device).await.unwrap_err();
         assert_eq!(error.kind(), kind, "{error}");
@@ -113,7 +113,7 @@ async fn an_idle_connection_that_the_agent_closed_is_replaced() {
 async fn gzip_is_unpacked_within_the_limit() {
     let padded = gzip(format!("{PROBE}{}", " ".repeat(200_000)).as_bytes());
     let server = Server::new(move |_, out| reply(out, "200 OK\r\nContent-Encoding: gzip", &padded));
-    let client = |limit| Client::builder(&server.address).max_reply_size(limit).build().unwrap();
+    let client = |limit| Client::builder(&server.address).with_max_reply_size(limit).build().unwrap();
     assert_eq!(client(PROBE.len() + 200_000).probe().await.unwrap().devices().len(), 1);
     assert_eq!(client(PROBE.len() + 199_999).probe().await.unwrap_err().kind(), ErrorKind::TooLarge);
 }
@@ -125,7 +125,7 @@ async fn endless_gzip_is_refused_whether_it_unpacks_to_much_or_to_nothing() {
             out.write_all(b"HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n\r\n")?;
             std::iter::repeat(&member).try_for_each(|member| out.write_all(member))
         });
-        let client = Client::builder(&server.address).max_reply_size(10_000).build().unwrap();
+        let client = Client::builder(&server.address).with_max_reply_size(10_000).build().unwrap();
         assert_eq!(client.probe().await.unwrap_err().kind(), ErrorKind::TooLarge);
     }
 }
@@ -136,8 +136,8 @@ async fn logins_are_sent_and_never_shown() {
     let url = format!("http://ann:s3cret%21@{}/?key=s3cret", server.address);
     for (builder, sent) in [
         (Client::builder(&url), "Basic YW5uOnMzY3JldCE="),
-        (Client::builder(&server.address).basic_login("ann", "s3cret!"), "Basic YW5uOnMzY3JldCE="),
-        (Client::builder(&url).bearer_login("s3cret"), "Bearer s3cret"),
+        (Client::builder(&server.address).with_basic_login("ann", "s3cret!"), "Basic YW5uOnMzY3JldCE="),
+        (Client::builder(&url).with_bearer_login("s3cret"), "Bearer s3cret"),
     ] {
         let client = builder.clone().build().unwrap();
         let mut follower = client.follow(FollowOptions::new());
@@ -148,7 +148,7 @@ async fn logins_are_sent_and_never_shown() {
         assert!(!shown.contains("s3cret") && !shown.contains("YW5u"), "{shown}");
     }
     for builder in [
-        Client::builder(&server.address).bearer_login("s3cret\r\nX: y"),
+        Client::builder(&server.address).with_bearer_login("s3cret\r\nX: y"),
         Client::builder("http://ann:s3cret@127.0.0.1:99999"),
         Client::builder("http://ann:s3cret/x@127.0.0.1"),
         Client::builder("ftp://ann:s3cret@127.0.0.1"),
@@ -168,7 +168,7 @@ async fn assets_are_fetched_past_the_default_count_and_by_id_above_a_device() {
         _ => reply(out, "404 Not Found", refusal("INVALID_URI")),
     });
     let client = Client::new(&format!("{}/mill", server.address)).unwrap();
-    assert_eq!(client.assets(AssetQuery::new()).await.unwrap().assets().len(), 150);
+    assert_eq!(client.assets(&AssetQuery::new()).await.unwrap().assets().len(), 150);
     assert_eq!(client.assets_by_id(["T;1", "T2"]).await.unwrap().assets().len(), 2);
 }
 
@@ -184,11 +184,11 @@ async fn a_raw_stream_gives_its_head_and_each_part_with_its_headers() {
         assert_eq!(part.to_streams().unwrap().0.header().next_sequence(), next);
     }
     stream.set_timeout(Duration::from_millis(10));
-    assert_eq!(stream.next().await.unwrap_err().kind(), ErrorKind::Timeout);
+    assert_eq!(stream.next().await.unwrap().unwrap_err().kind(), ErrorKind::Timeout);
 
     let mut whole = client.stream(Request::probe(None)).await.unwrap();
     assert_eq!(whole.next().await.unwrap().unwrap().body(), PROBE.as_bytes());
-    assert!(!whole.is_multipart() && whole.next().await.unwrap().is_none());
+    assert!(!whole.is_multipart() && whole.next().await.is_none());
 }
 
 #[tokio::test]

@@ -54,7 +54,7 @@ async fn probe(shown: &Identity, clients: Option<&Identity>, tls: Tls) -> Result
         |_, out| reply(out, "200 OK", PROBE),
     );
     let client =
-        Client::builder(&format!("https://{}", server.address)).tls(tls).build().map_err(|error| error.kind())?;
+        Client::builder(&format!("https://{}", server.address)).with_tls(tls).build().map_err(|error| error.kind())?;
     client.probe().await.map(drop).map_err(|error| error.kind())
 }
 

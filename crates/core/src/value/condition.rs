@@ -116,6 +116,7 @@ pub enum Level {
 
 impl Level {
     /// The level that a word names, in any case.
+    #[doc(hidden)]
     pub fn from_word(word: &str) -> Option<Self> {
         let all = [Self::Normal, Self::Warning, Self::Fault, Self::Unavailable];
         all.into_iter().find(|level| level.as_str().eq_ignore_ascii_case(word))
@@ -132,6 +133,7 @@ impl Level {
     }
 
     /// The name of its element in a Streams document.
+    #[doc(hidden)]
     pub fn element(self) -> &'static str {
         match self {
             Self::Unavailable => "Unavailable",

@@ -74,6 +74,7 @@ impl Kind {
 
     /// Makes a value this kind: text is parsed, and a number for an event becomes text.
     #[inline]
+    #[doc(hidden)]
     pub fn coerce(self, value: &mut Value) -> Result<(), ValueError> {
         match (self, &*value) {
             (Self::Sample | Self::Number, Value::Number(_))
@@ -99,6 +100,7 @@ impl Kind {
     }
 
     /// Whether a refused value makes the data item `UNAVAILABLE`, as for samples. Otherwise it is only dropped.
+    #[doc(hidden)]
     pub fn is_sample(self) -> bool {
         matches!(self, Self::Sample | Self::Vector | Self::TimeSeries)
     }

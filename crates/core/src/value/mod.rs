@@ -72,6 +72,24 @@ impl Value {
         }
     }
 
+    /// Like [`as_number`](Self::as_number), and also reads text that is a finite number.
+    ///
+    /// A Streams document does not say which events are numbers, so a client gets a part count as text.
+    ///
+    /// ```
+    /// use mtconnect_core::Value;
+    ///
+    /// assert_eq!(Value::from("42").to_number(), Some(42.0));
+    /// assert_eq!(Value::from(1.5).to_number(), Some(1.5));
+    /// assert_eq!(["42 parts", "NaN", ""].map(|text| Value::from(text).to_number()), [None; 3]);
+    /// ```
+    pub fn to_number(&self) -> Option<f64> {
+        match self {
+            Self::Text(text) => text.trim().parse().ok().filter(|number: &f64| number.is_finite()),
+            _ => self.as_number(),
+        }
+    }
+
     /// The text of an event, message, alarm or condition.
     pub fn as_text(&self) -> Option<&str> {
         match self {

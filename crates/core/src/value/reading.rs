@@ -10,8 +10,8 @@ use crate::Text;
 /// ```
 /// use mtconnect_core::{Reading, Value};
 ///
-/// let parts = Reading::from(0).with_reset("SHIFT");
-/// assert_eq!((parts.value(), parts.reset()), (&Value::Integer(0), Some("SHIFT")));
+/// let parts = Reading::from(0).with_reset_triggered("SHIFT");
+/// assert_eq!((parts.value(), parts.reset_triggered()), (&Value::Integer(0), Some("SHIFT")));
 /// ```
 #[derive(Clone, Debug)]
 pub struct Reading(Repr);
@@ -26,7 +26,7 @@ enum Repr {
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Details {
     duration: Option<f64>,
-    reset: Text,
+    reset_triggered: Text,
     asset_type: Text,
     hash: Text,
     quality: Option<Quality>,
@@ -70,6 +70,7 @@ impl Reading {
 
     /// Whether it has any attribute at all.
     #[inline]
+    #[doc(hidden)]
     pub fn has_attributes(&self) -> bool {
         self.details().is_some()
     }
@@ -87,7 +88,7 @@ impl Reading {
 
     text_attributes! {
         /// `resetTriggered`: why the value started again, such as `DAY`. It makes a data set replace the stored one.
-        reset, with_reset;
+        reset_triggered, with_reset_triggered;
         /// The type of the asset that the event announces.
         asset_type, with_asset_type;
         /// The hash of the asset or device that the event announces.
@@ -121,7 +122,10 @@ impl Reading {
     #[inline]
     pub fn heap_size(&self) -> usize {
         let details = |all: &Details| {
-            size_of::<(Value, Details)>() + all.reset.heap_size() + all.asset_type.heap_size() + all.hash.heap_size()
+            size_of::<(Value, Details)>()
+                + all.reset_triggered.heap_size()
+                + all.asset_type.heap_size()
+                + all.hash.heap_size()
         };
         self.value().heap_size() + self.details().map_or(0, details)
     }
@@ -181,6 +185,7 @@ pub enum Quality {
 
 impl Quality {
     /// The quality that a word names.
+    #[doc(hidden)]
     pub fn from_word(word: &str) -> Option<Self> {
         [Self::Valid, Self::Invalid, Self::Unverifiable].into_iter().find(|quality| quality.as_str() == word)
     }
@@ -192,5 +197,11 @@ impl Quality {
             Self::Invalid => "INVALID",
             Self::Unverifiable => "UNVERIFIABLE",
         }
+    }
+}
+
+impl std::fmt::Display for Quality {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.as_str())
     }
 }

@@ -16,7 +16,7 @@ impl TimeSeries {
 
     /// Sets the rate, in samples a second.
     #[must_use]
-    pub fn with_rate(self, rate: impl Into<Option<f64>>) -> Self {
+    pub fn with_sample_rate(self, rate: impl Into<Option<f64>>) -> Self {
         Self { rate: rate.into().unwrap_or(f64::NAN), ..self }
     }
 
@@ -26,13 +26,13 @@ impl TimeSeries {
     }
 
     /// The rate in samples a second, if it came with the samples.
-    pub fn rate(&self) -> Option<f64> {
+    pub fn sample_rate(&self) -> Option<f64> {
         Some(self.rate).filter(|rate| !rate.is_nan())
     }
 }
 
 impl PartialEq for TimeSeries {
     fn eq(&self, other: &Self) -> bool {
-        self.rate() == other.rate() && super::same_numbers(&self.samples, &other.samples)
+        self.sample_rate() == other.sample_rate() && super::same_numbers(&self.samples, &other.samples)
     }
 }

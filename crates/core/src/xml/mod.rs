@@ -60,6 +60,11 @@ impl Limits {
     /// Trees are walked by recursion, which a thread's stack must hold.
     const DEEPEST: usize = 256;
 
+    /// The default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Sets the largest document, in bytes.
     #[must_use]
     pub fn with_size(self, size: usize) -> Self {
@@ -82,7 +87,7 @@ impl Limits {
     }
 
     /// The most nodes.
-    pub fn nodes(self) -> usize {
+    pub fn nodes(&self) -> usize {
         self.nodes
     }
 
@@ -92,16 +97,17 @@ impl Limits {
     }
 
     /// The largest document, in bytes.
-    pub fn size(self) -> usize {
+    pub fn size(&self) -> usize {
         self.size
     }
 
     /// The deepest nesting.
-    pub fn depth(self) -> usize {
+    pub fn depth(&self) -> usize {
         self.depth
     }
 
     /// Refuses a document of this many bytes if it is too large.
+    #[doc(hidden)]
     pub fn check_size(self, size: usize) -> Result<(), ReadError> {
         if size <= self.size {
             return Ok(());

@@ -12,7 +12,7 @@ const MESSAGE: &str = "no <\"mill\"> & no\nlathe";
 
 fn header() -> Header {
     Header::new("http://cell/", u64::MAX - 1, "2030-01-02T03:04:05Z".parse().unwrap())
-        .with_model_change_time("2030-01-01T00:00:00.5Z".parse().ok())
+        .with_device_model_change_time("2030-01-01T00:00:00.5Z".parse().ok())
         .with_buffer_size(1024)
         .with_asset_buffer_size(16)
         .with_asset_count(3)
@@ -80,8 +80,8 @@ fn a_header_is_read_as_it_was_written() {
         ("http://cell/", u64::MAX - 1, Some("s1"))
     );
     assert_eq!(
-        (streams.creation_time(), streams.model_change_time()),
-        (sent.creation_time(), sent.model_change_time())
+        (streams.creation_time(), streams.device_model_change_time()),
+        (sent.creation_time(), sent.device_model_change_time())
     );
     assert_eq!(
         [streams.buffer_size(), streams.first_sequence(), streams.last_sequence(), streams.next_sequence()],

@@ -109,7 +109,7 @@ fn nan_repeats_nan_part_1_5_8() {
     {
         assert_eq!(value, value.clone());
     }
-    assert_ne!(series(), series().with_rate(10.0));
+    assert_ne!(series(), series().with_sample_rate(10.0));
 }
 
 #[test]
@@ -143,12 +143,17 @@ fn a_condition_is_told_apart_by_its_id_or_else_its_code() {
 
 #[test]
 fn a_reading_keeps_its_attributes_apart_from_its_clones() {
-    let first = Reading::from(1.5).with_duration(60.0).with_reset("DAY").with_quality(Quality::Valid);
+    let first = Reading::from(1.5).with_duration(60.0).with_reset_triggered("DAY").with_quality(Quality::Valid);
     let mut second = first.clone();
     *second.value_mut() = 2.5.into();
     assert_eq!((first.value(), second.value()), (&1.5.into(), &2.5.into()));
-    assert_eq!((second.duration(), second.reset(), second.quality()), (Some(60.0), Some("DAY"), Some(Quality::Valid)));
-    assert!(!Reading::from(1).with_reset("DAY").with_reset("").with_duration(f64::NAN).has_attributes());
+    assert_eq!(
+        (second.duration(), second.reset_triggered(), second.quality()),
+        (Some(60.0), Some("DAY"), Some(Quality::Valid))
+    );
+    assert!(
+        !Reading::from(1).with_reset_triggered("DAY").with_reset_triggered("").with_duration(f64::NAN).has_attributes()
+    );
 }
 
 #[test]

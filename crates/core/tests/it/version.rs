@@ -1,4 +1,4 @@
-use mtconnect_core::{DocumentKind, Format, Rule, Version};
+use mtconnect_core::{DocumentKind, Format, ProtocolRule, Version};
 
 #[test]
 fn a_version_is_its_first_two_numbers() {
@@ -30,8 +30,8 @@ fn a_version_that_is_not_served_gives_way_to_the_nearest() {
 
 #[test]
 fn a_rule_holds_from_its_version_on() {
-    assert!(!Version::V1_2.has(Rule::ErrorStatuses) && Version::V1_3.has(Rule::ErrorStatuses));
-    assert!(!Version::V1_6.has(Rule::AgentDevice) && Version::V2_0.has(Rule::AgentDevice));
+    assert!(!Version::V1_2.has(ProtocolRule::ErrorStatuses) && Version::V1_3.has(ProtocolRule::ErrorStatuses));
+    assert!(!Version::V1_6.has(ProtocolRule::AgentDevice) && Version::V2_0.has(ProtocolRule::AgentDevice));
 }
 
 #[test]

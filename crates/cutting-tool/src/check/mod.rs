@@ -11,8 +11,8 @@ use mtconnect_core::{Diagnostic, Text, Version};
 pub use rule::Rule;
 
 use crate::{
-    ArchetypeReference, CuttingItem, Definition, DefinitionFormat, Description, Direction, Extensions, Indices, Life,
-    LifeType, Location, LocationType, Measurement, MeasurementType, ProcessValue, Status,
+    ArchetypeReference, CountDirection, CuttingItem, Definition, DefinitionFormat, Description, Extensions, Indices,
+    Life, LifeType, Location, LocationType, Measurement, MeasurementType, ProcessValue, Status,
     model::{Plain, Scalar, Typed},
     record::{CuttingItems, Kind, LifeCycle, ReconditionCount, Record},
     status::CutterStatus,
@@ -197,7 +197,7 @@ impl Findings {
                 }
             }
             if let Some(direction) = life.count_direction() {
-                self.word(site, "countDirection", direction.as_str(), Direction::WORDS);
+                self.word(site, "countDirection", direction.as_str(), CountDirection::WORDS);
             }
             self.life_numbers(site, life);
             self.extensions(site, names!(type countDirection initial warning limit));

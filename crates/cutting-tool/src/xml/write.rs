@@ -1,5 +1,5 @@
 use mtconnect_core::{
-    DocumentKind, Rule, Text, Version,
+    DocumentKind, ProtocolRule, Text, Version,
     xml::{Element, Name, Writer},
 };
 
@@ -90,7 +90,7 @@ impl Output<'_, '_> {
             self.shown("timestamp", &record.timestamp);
             self.shown("removed", &record.removed);
         }
-        if !form.is_before(Rule::Hashes.since()) {
+        if !form.is_before(ProtocolRule::Hashes.since()) {
             self.writer.optional("hash", form.hash.or(record.hash.as_deref()));
         }
         self.extra_attributes(&record.extensions);

@@ -316,7 +316,7 @@ fn an_extension_is_outside_the_standards_namespaces_6_2_6() {
     assert_breaks(&colour("urn:mtconnect.org:MTConnectStreams:1.8"), "unknown-element");
     assert_breaks(&tool_xml("<Colour>blue</Colour>"), "unknown-element");
     let again = Extensions::new().with_element(Element::new("Location"));
-    assert_eq!(tool("").to_builder().life_cycle_extensions(again).build().unwrap_err().code(), "repeated-element");
+    assert_eq!(tool("").to_builder().with_life_cycle_extensions(again).build().unwrap_err().code(), "repeated-element");
 }
 
 #[test]

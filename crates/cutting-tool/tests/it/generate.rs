@@ -63,7 +63,7 @@ fn lives(scope: Scope) -> impl Strategy<Value = Vec<Life>> {
     let numbers = (any::<bool>(), any::<bool>(), 1..1000, option::of(number()), number(), extensions(scope));
     (sample::subsequence(LifeType::WORDS, 0..=3), vec(numbers, 3)).prop_map(move |(types, numbers)| {
         let lives = types.into_iter().zip(numbers).map(|(word, (up, bounded, span, warning, value, extensions))| {
-            let life = Life::new(word.into(), if up { Direction::Up } else { Direction::Down });
+            let life = Life::new(word.into(), if up { CountDirection::Up } else { CountDirection::Down });
             let span = (bounded || scope.schema).then_some(f64::from(span));
             let life = maybe(life, span, if up { Life::with_limit } else { Life::with_initial });
             let life = maybe(life, warning, Life::with_warning).with_extensions(extensions);
@@ -116,17 +116,24 @@ fn process() -> impl Strategy<Value = Option<ProcessValue>> {
     }))
 }
 
-fn common<T: std::fmt::Debug + Clone>(builder: Builder<T>, scope: Scope) -> impl Strategy<Value = Builder<T>> {
+fn common<T: std::fmt::Debug + Clone>(builder: ToolBuilder<T>, scope: Scope) -> impl Strategy<Value = ToolBuilder<T>> {
     let texts = (option::of(text()), option::of(text()), 0..500_u32, extensions(scope));
     let lists = (lives(scope), measurements(scope, false), items(scope));
     (texts, lists, process(), process()).prop_map(move |(texts, (lives, measurements, items), speed, feed)| {
         let (description, words, number, extensions) = texts;
-        let builder = builder.clone().device_uuid("mill-1").program_tool_number(number.to_string());
-        let builder = maybe(builder, description.filter(|_| !scope.schema), Builder::description);
-        let builder = maybe(builder, words, |b, text| b.program_tool_group(&text).connection_code_machine_side(text));
-        let builder = maybe(maybe(builder, speed, Builder::process_spindle_speed), feed, Builder::process_feed_rate);
-        let builder = lives.into_iter().fold(builder.life_cycle_extensions(extensions), Builder::life);
-        items.into_iter().fold(measurements.into_iter().fold(builder, Builder::measurement), Builder::item)
+        let builder = builder.clone().with_device_uuid("mill-1").with_program_tool_number(number.to_string());
+        let builder = maybe(builder, description.filter(|_| !scope.schema), ToolBuilder::with_description);
+        let builder =
+            maybe(builder, words, |b, text| b.with_program_tool_group(&text).with_connection_code_machine_side(text));
+        let builder = maybe(
+            maybe(builder, speed, ToolBuilder::with_process_spindle_speed),
+            feed,
+            ToolBuilder::with_process_feed_rate,
+        );
+        let builder = lives.into_iter().fold(builder.with_life_cycle_extensions(extensions), ToolBuilder::with_life);
+        items
+            .into_iter()
+            .fold(measurements.into_iter().fold(builder, ToolBuilder::with_measurement), ToolBuilder::with_item)
     })
 }
 
@@ -146,11 +153,12 @@ pub fn tool(schema: bool) -> impl Strategy<Value = CuttingTool> {
     let own = (statuses(), option::of(location), option::of((0..3_u32, option::of(3..9_u32))), option::of(text()));
     let builder = common(CuttingTool::builder("a", "t", "1", time()), scope);
     (builder, own).prop_map(move |(builder, (statuses, location, count, text))| {
-        let builder = maybe(statuses.into_iter().fold(builder, Builder::status), location, Builder::location);
-        let builder = maybe(builder, count, |builder, (count, most)| builder.recondition_count(count, most));
-        let builder = maybe(builder, text.clone(), Builder::manufacturers);
+        let builder =
+            maybe(statuses.into_iter().fold(builder, ToolBuilder::with_status), location, ToolBuilder::with_location);
+        let builder = maybe(builder, count, |builder, (count, most)| builder.with_recondition_count(count, most));
+        let builder = maybe(builder, text.clone(), ToolBuilder::with_manufacturers);
         let reference = |id| ArchetypeReference::new(id).with_source("http://example.com/asset/1");
-        maybe(builder, text.filter(|_| !schema).map(reference), Builder::archetype_reference).build().unwrap()
+        maybe(builder, text.filter(|_| !schema).map(reference), ToolBuilder::with_archetype_reference).build().unwrap()
     })
 }
 
@@ -161,5 +169,5 @@ pub fn archetype(schema: bool) -> impl Strategy<Value = CuttingToolArchetype> {
     });
     let builder = common(CuttingToolArchetype::builder("b", "t", time()), Scope { schema, archetype: true });
     (builder, option::of(definition))
-        .prop_map(|(builder, definition)| maybe(builder, definition, Builder::definition).build().unwrap())
+        .prop_map(|(builder, definition)| maybe(builder, definition, ToolBuilder::with_definition).build().unwrap())
 }

@@ -8,7 +8,7 @@ proptest! {
 
     #[test]
     fn any_valid_tool_round_trips_in_every_version(tool in generate::tool(false), model in generate::archetype(false)) {
-        let document = ToolDocument::new(Header::default(), [Entry::from(tool.clone()), model.into()]);
+        let document = ToolDocument::new(Header::default(), [DocumentEntry::from(tool.clone()), model.into()]);
         for &version in Version::SERVED {
             prop_assert_eq!(CuttingTool::read(tool.to_xml(version))?, (tool.clone(), vec![]));
             let (back, diagnostics) = ToolDocument::read(document.to_pretty_xml(version))?;
@@ -86,7 +86,7 @@ fn each_version_is_written_as_its_schema_spells_it() {
         <InscribedCircleDiameter>1</InscribedCircleDiameter><CuttingReferencePoint>2</CuttingReferencePoint>
         </Measurements></CuttingItem></CuttingItems>"#,
     );
-    let read = read.to_builder().description("d").build().unwrap();
+    let read = read.to_builder().with_description("d").build().unwrap();
     let (old, new) = (read.to_xml(Version::V1_2), read.to_xml(Version::V2_7));
     for only_old in ["Poiint", r#"initial="0""#, r#"positiveOverlap="0""#, "</Description><CuttingToolLifeCycle>"] {
         assert!(old.contains(only_old) && !new.contains(only_old), "{only_old}");

@@ -178,20 +178,20 @@ fn what_the_text_or_a_schema_allows_is_not_reported() {
 #[test]
 fn builders_refuse_to_break_a_rule() {
     let new = || CuttingTool::builder("a", "t", "1", Timestamp::UNIX_EPOCH);
-    let life = Life::new(LifeType::Wear, Direction::Up).with_value(0.0);
+    let life = Life::new(LifeType::Wear, CountDirection::Up).with_value(0.0);
     let weight = Measurement::new(MeasurementType::Weight).with_value(1.0);
     let unprefixed = Extensions::new().with_attribute(Name::new("code"), "x");
     for (code, builder) in [
-        ("status-conflict", new().status(Status::Broken).status(Status::Available)),
-        ("repeated-life", new().life(life.clone()).life(life.clone())),
-        ("not-a-number", new().life(life.with_value(f64::NAN))),
-        ("no-limit", new().process_feed_rate(ProcessValue::new().with_value(1.0))),
-        ("not-a-number", new().location(Location::new(LocationType::Pot, "A"))),
-        ("misplaced-measurement", new().measurement(Measurement::new(MeasurementType::PointAngle))),
-        ("wrong-units", new().measurement(weight.clone().with_units("POUND"))),
-        ("unknown-attribute", new().measurement(weight.with_extensions(unprefixed))),
-        ("unknown-element", new().life_cycle_extensions(Extensions::new().with_element(Element::new("Colour")))),
-        ("missing-identity", new().asset_id("")),
+        ("status-conflict", new().with_status(Status::Broken).with_status(Status::Available)),
+        ("repeated-life", new().with_life(life.clone()).with_life(life.clone())),
+        ("not-a-number", new().with_life(life.with_value(f64::NAN))),
+        ("no-limit", new().with_process_feed_rate(ProcessValue::new().with_value(1.0))),
+        ("not-a-number", new().with_location(Location::new(LocationType::Pot, "A"))),
+        ("misplaced-measurement", new().with_measurement(Measurement::new(MeasurementType::PointAngle))),
+        ("wrong-units", new().with_measurement(weight.clone().with_units("POUND"))),
+        ("unknown-attribute", new().with_measurement(weight.with_extensions(unprefixed))),
+        ("unknown-element", new().with_life_cycle_extensions(Extensions::new().with_element(Element::new("Colour")))),
+        ("missing-identity", new().with_asset_id("")),
     ] {
         assert_eq!(builder.build().unwrap_err().code(), code);
     }
@@ -205,7 +205,7 @@ fn a_faulty_tool_can_be_edited_but_not_made_worse() {
     let before = faulty.clone();
     assert_eq!(faulty.add_status(Status::Used).unwrap_err().code(), "status-conflict");
     assert_eq!((codes(&faulty.check()), &faulty), (vec!["no-limit"], &before));
-    assert!(faulty.to_builder().process_spindle_speed(ProcessValue::new()).build().is_err());
+    assert!(faulty.to_builder().with_process_spindle_speed(ProcessValue::new()).build().is_err());
 }
 
 /// The rule that damage to an element breaks, if the element is one that can be damaged in this way.

@@ -100,14 +100,15 @@ fn what_is_written_validates_in_every_version() {
     let both = (vec(generate::tool(true), 30), vec(generate::archetype(true), 15));
     let (tools, archetypes) = both.new_tree(&mut TestRunner::new(config(1))).unwrap().current();
     for &version in Version::SERVED {
-        let mut entries: Vec<Entry> = tools.iter().cloned().map(Entry::from).collect();
+        let mut entries: Vec<DocumentEntry> = tools.iter().cloned().map(DocumentEntry::from).collect();
         // 1.2 has no archetypes, 1.4 no description of a tool, and only 1.3 a reference.
-        entries.extend(archetypes.iter().filter(|_| version > Version::V1_2).cloned().map(Entry::from));
+        entries.extend(archetypes.iter().filter(|_| version > Version::V1_2).cloned().map(DocumentEntry::from));
         if version != Version::V1_4 {
-            entries.push(tools[0].to_builder().description("described").build().unwrap().into());
+            entries.push(tools[0].to_builder().with_description("described").build().unwrap().into());
         }
         if version == Version::V1_3 {
-            let builder = tools[0].to_builder().description("both").archetype_reference(ArchetypeReference::new("b"));
+            let builder =
+                tools[0].to_builder().with_description("both").with_archetype_reference(ArchetypeReference::new("b"));
             entries.push(builder.build().unwrap().into());
         }
         let mut command = Command::new("python3");

@@ -105,7 +105,7 @@ proptest! {
         prop_assert_eq!(blocked, Vec::from_iter(counted(&a)));
         let expected = !counted(&a).is_disjoint(&counted(&b));
         prop_assert_eq!(a.collides_with(&b, Some(size)), expected);
-        let placed = |id: &str, place| CuttingTool::builder(id, "t", "1", Timestamp::UNIX_EPOCH).location(place).build();
+        let placed = |id: &str, place| CuttingTool::builder(id, "t", "1", Timestamp::UNIX_EPOCH).with_location(place).build();
         let tools = [placed("a", a)?, placed("b", b)?];
         prop_assert_eq!(collisions(&tools, Some(size)), [1, 0].map(|other| expected.then_some(&tools[other])));
     }
@@ -114,7 +114,7 @@ proptest! {
 #[test]
 fn tools_collide_only_in_one_magazine_of_one_device() {
     let placed = |id: &str, device: &str, location: Location| {
-        tool("").to_builder().asset_id(id).device_uuid(device).location(location).build().unwrap()
+        tool("").to_builder().with_asset_id(id).with_device_uuid(device).with_location(location).build().unwrap()
     };
     let wide = placed("a", "mill", Location::pot(5).with_overlap(0, u32::MAX).with_tool_magazine("left"));
     assert!(wide.collides_with(&placed("b", "mill", Location::pot(9)), None));
@@ -133,12 +133,12 @@ fn tools_collide_only_in_one_magazine_of_one_device() {
 fn an_archetype_fills_only_what_the_tool_lacks_5_2_2() {
     let items = CuttingItem::new(Indices::try_from(1..=4_000_000_000).unwrap()).with_grade("K10");
     let archetype = CuttingToolArchetype::builder("model", "t", Timestamp::UNIX_EPOCH)
-        .program_tool_number("1")
-        .connection_code_machine_side("HSK63A")
-        .life(Life::new(Minutes, Direction::Up).with_limit(90.0))
-        .life(Life::new(PartCount, Direction::Down).with_initial(40.0))
-        .measurement(Measurement::new(Weight).with_nominal(800.0).with_maximum(810.0))
-        .item(items.with_measurement(Measurement::new(CornerRadius).with_nominal(0.8)))
+        .with_program_tool_number("1")
+        .with_connection_code_machine_side("HSK63A")
+        .with_life(Life::new(Minutes, CountDirection::Up).with_limit(90.0))
+        .with_life(Life::new(PartCount, CountDirection::Down).with_initial(40.0))
+        .with_measurement(Measurement::new(Weight).with_nominal(800.0).with_maximum(810.0))
+        .with_item(items.with_measurement(Measurement::new(CornerRadius).with_nominal(0.8)))
         .build()
         .unwrap();
     let own = tool(
@@ -146,7 +146,7 @@ fn an_archetype_fills_only_what_the_tool_lacks_5_2_2() {
         <Measurements><Weight>820</Weight></Measurements>
         <CuttingItems count="2"><CuttingItem indices="0,3" grade="P20"/></CuttingItems>"#,
     );
-    let full = own.with_archetype(&archetype).unwrap();
+    let full = own.inherit(&archetype).unwrap();
     assert_eq!((full.program_tool_number(), full.connection_code_machine_side()), (Some("7"), Some("HSK63A")));
     assert_eq!(full.lives().iter().map(Life::remaining).collect::<Vec<_>>(), [Some(60.0), Some(40.0)]);
     assert_eq!(full.out_of_tolerance().count(), 1);
@@ -154,6 +154,6 @@ fn an_archetype_fills_only_what_the_tool_lacks_5_2_2() {
     assert_eq!([0, 2, 3, 4].map(item), [("P20", 0), ("K10", 1), ("P20", 1), ("K10", 1)].map(Some));
     assert_eq!(full.item_count(), Some(4_000_000_001));
 
-    let bound = own.to_builder().archetype_reference(ArchetypeReference::new("other")).build().unwrap();
-    assert_eq!(bound.with_archetype(&archetype).unwrap_err().code(), "other-archetype");
+    let bound = own.to_builder().with_archetype_reference(ArchetypeReference::new("other")).build().unwrap();
+    assert_eq!(bound.inherit(&archetype).unwrap_err().code(), "other-archetype");
 }

@@ -6,7 +6,7 @@ mod links;
 mod words;
 
 use foldhash::HashMap;
-use mtconnect_core::{Diagnostic, Location, Rule, Severity, Text, Version};
+use mtconnect_core::{Diagnostic, Location, ProtocolRule, Severity, Text, Version};
 
 use self::words::Subject;
 use crate::{Component, DataItem, DataItemType, Device, DeviceModel, ReferenceKind, vocabulary::List};
@@ -57,8 +57,8 @@ impl<'a> Check<'a> {
 
     fn device(&mut self, device: &'a Device) {
         let subject = Subject::device(device);
-        if device.is_agent() && !self.version.has(Rule::AgentDevice) {
-            self.too_new(subject, format_args!("`Agent`"), Some(Rule::AgentDevice.since()));
+        if device.is_agent() && !self.version.has(ProtocolRule::AgentDevice) {
+            self.too_new(subject, format_args!("`Agent`"), Some(ProtocolRule::AgentDevice.since()));
         }
         let mut items = device.descendants().flat_map(Component::data_items);
         if self.version >= Version::V1_1 && !items.any(|item| *item.data_item_type() == DataItemType::Availability) {

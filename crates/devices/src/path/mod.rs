@@ -104,6 +104,11 @@ impl Limits {
     /// A smaller model counts as this many nodes, so that a long list of ids works on it too.
     const SMALLEST_MODEL: usize = 2000;
 
+    /// The default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Sets the longest path, in bytes.
     #[must_use]
     pub fn with_length(self, length: usize) -> Self {
@@ -119,12 +124,12 @@ impl Limits {
     }
 
     /// The longest path, in bytes.
-    pub fn length(self) -> usize {
+    pub fn length(&self) -> usize {
         self.length
     }
 
     /// The steps that evaluation may take for each element, attribute and text of the model.
-    pub fn steps(self) -> u32 {
+    pub fn steps(&self) -> u32 {
         self.steps
     }
 

@@ -84,11 +84,13 @@ pub fn all(list: List) -> &'static [&'static str] {
 /// Whether a version lets an element of a Devices document have an attribute.
 ///
 /// `Component` stands for every type of component but `Device` and `Agent`.
+#[doc(hidden)]
 pub fn knows_attribute(element: &str, attribute: &str, version: Version) -> bool {
     attribute_table(element).is_some_and(|table| table.has(attribute, version))
 }
 
 /// Every attribute that some version lets an element of a Devices document have, sorted.
+#[doc(hidden)]
 pub fn attributes(element: &str) -> &'static [&'static str] {
     attribute_table(element).map_or(&[], |table| table.words)
 }
@@ -105,6 +107,7 @@ pub fn categories(data_item_type: &str) -> &'static [&'static str] {
 }
 
 /// Whether a type's value is three numbers, whatever its units.
+#[doc(hidden)]
 pub fn is_three_space(data_item_type: &str) -> bool {
     find(data_item_type).is_some_and(|found| found.three_space)
 }

@@ -4,7 +4,7 @@ mod parts;
 mod sink;
 
 use mtconnect_core::{
-    DocumentKind, Format, Header, Rule, Text, Version,
+    DocumentKind, Format, Header, ProtocolRule, Text, Version,
     xml::{Element, Writer, escape_attribute},
 };
 
@@ -55,7 +55,7 @@ fn begin_xml(model: &DeviceModel, header: &Header, format: &Format) -> Writer {
 }
 
 pub(crate) fn device(sink: &mut impl Sink, device: &Device, version: Version) {
-    let hash = version.has(Rule::Hashes).then(|| device.hash());
+    let hash = version.has(ProtocolRule::Hashes).then(|| device.hash());
     Parts { sink, version }.device(device, hash.as_deref());
 }
 

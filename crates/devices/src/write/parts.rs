@@ -1,6 +1,6 @@
 //! Each part of a device, in the order and form of a version.
 
-use mtconnect_core::{Rule, Version, xml::Element};
+use mtconnect_core::{ProtocolRule, Version, xml::Element};
 
 use super::sink::Sink;
 use crate::{
@@ -17,7 +17,11 @@ pub(super) struct Parts<'a, S> {
 
 impl<S: Sink> Parts<'_, S> {
     pub fn device(&mut self, device: &Device, hash: Option<&str>) {
-        self.sink.open(if device.is_agent() && self.version.has(Rule::AgentDevice) { "Agent" } else { "Device" });
+        self.sink.open(if device.is_agent() && self.version.has(ProtocolRule::AgentDevice) {
+            "Agent"
+        } else {
+            "Device"
+        });
         self.identity(device);
         if device.attribute("hash").is_none() {
             self.optional("hash", hash);

@@ -99,14 +99,14 @@ fn each_version_is_valid_against_its_schema() {
     let agent = Device::agent("agent", "Agent", "a").with_data_item(DataItem::event("agent_avail", "AVAILABILITY"));
     for &version in Version::SERVED {
         let mut load = DataItem::sample("load", "LOAD").with_units("PERCENT").with_source("L");
-        let mut door = Component::new("DoorInterface", "door_if").with_reference(Reference::data_item("load"));
+        let mut door = Component::new("door_if", "DoorInterface").with_reference(Reference::data_item("load"));
         door.data_items_mut().push(DataItem::event("state", "INTERFACE_STATE"));
         let mut mill = Device::new("m", "mill", "u").with_description("A mill");
         if version >= Version::V1_3 {
             load = load.with_filter(Filter::minimum_delta(2.0));
-            mill = mill.with_component(Component::new("Interfaces", "interfaces").with_component(door));
+            mill = mill.with_component(Component::new("interfaces", "Interfaces").with_component(door));
         }
-        let mill = mill.with_component(Component::new("Controller", "control").with_data_item(load));
+        let mill = mill.with_component(Component::new("control", "Controller").with_data_item(load));
         assert_valid(&xml(&DeviceModel::new().with_device(mill).with_device(agent.clone()), version));
     }
     assert_valid(&xml(&read(LATHE), Version::V2_7));

@@ -15,7 +15,7 @@ proptest! {
     fn any_text_stays_text(text in "[a-z<>&\"'\\]é]([a-z<>&\"' \t\n\\\\]{0,8}[a-z<&])?") {
         let text = text.as_str();
         let item = DataItem::event(text, "BLOCK").with_name(text).with_source(text).with_constant(text);
-        let component = Component::new("Door", "d").with_native_name(text).with_data_item(item);
+        let component = Component::new("d", "Door").with_native_name(text).with_data_item(item);
         let device = Device::new("m", text, text).with_description(text).with_component(component);
         let model = DeviceModel::new().with_device(device);
         prop_assert_eq!(&read(xml(&model, Version::V2_7)), &model);

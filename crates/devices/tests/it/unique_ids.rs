@@ -37,7 +37,7 @@ fn a_second_call_changes_only_what_is_new() {
     let mut model = read(LATHE).with_device(Device::agent("agent", "Agent", "u"));
     model.create_unique_ids();
     let once = model.clone();
-    model.devices_mut()[0].components_mut().push(Component::new("Door", "new"));
+    model.devices_mut()[0].components_mut().push(Component::new("new", "Door"));
     model.create_unique_ids();
     assert_eq!(model.devices_mut()[0].components_mut().pop().unwrap().original_id(), Some("new"));
     assert_eq!(model, once);

@@ -123,7 +123,7 @@ fn a_built_model_equals_the_same_one_read() {
         .with_source("X_LOAD")
         .with_constraints(Constraints::new().with_maximum(150.0))
         .with_filter(Filter::period(0.5));
-    let axis = Component::new("Linear", "x")
+    let axis = Component::new("x", "Linear")
         .with_data_item(load)
         .with_composition(Composition::new("motor", "MOTOR"))
         .with_reference(Reference::data_item("avail"));

@@ -27,7 +27,7 @@ const LARGEST_FILE: u64 = 8 << 20;
 ///
 /// let tls = Tls::from_pem_files(Path::new("chain.pem"), Path::new("key.pem"), None)?
 ///     .with_client_cas(Path::new("plant-ca.pem"))?
-///     .with_only(true);
+///     .with_required(true);
 /// let options = Options::new().with_tls(tls);
 /// # Ok::<(), mtconnect_http::TlsError>(())
 /// ```
@@ -43,7 +43,12 @@ impl Tls {
     /// Reads the certificate chain, with the server's own certificate first, and its private key.
     ///
     /// The key is RSA, ECDSA or Ed25519. With a `password` it may be encrypted, as PKCS #8 or in OpenSSL's older way.
-    pub fn from_pem_files(chain: &Path, key: &Path, password: Option<&str>) -> Result<Self, TlsError> {
+    pub fn from_pem_files(
+        chain: impl AsRef<Path>,
+        key: impl AsRef<Path>,
+        password: Option<&str>,
+    ) -> Result<Self, TlsError> {
+        let (chain, key) = (chain.as_ref(), key.as_ref());
         let certificates = certificates(chain)?;
         let private = key::read(&read(key)?, password).map_err(|reason| TlsError::new(key, reason))?;
         let identity = CertifiedKey::from_der(certificates, private, &provider()).map_err(|error| match error {
@@ -62,8 +67,9 @@ impl Tls {
     }
 
     /// Requires of each TLS client a certificate from one of the authorities in a PEM file. Plain HTTP stays open
-    /// without [`with_only`](Self::with_only).
-    pub fn with_client_cas(self, authorities: &Path) -> Result<Self, TlsError> {
+    /// without [`with_required`](Self::with_required).
+    pub fn with_client_cas(self, authorities: impl AsRef<Path>) -> Result<Self, TlsError> {
+        let authorities = authorities.as_ref();
         let unusable =
             |error: &dyn fmt::Display| TlsError::new(authorities, format!("unusable as authorities: {error}"));
         let mut roots = RootCertStore::empty();
@@ -78,8 +84,8 @@ impl Tls {
 
     /// Answers plain HTTP with status 401.
     #[must_use]
-    pub fn with_only(self, only: bool) -> Self {
-        Self { only, ..self }
+    pub fn with_required(self, required: bool) -> Self {
+        Self { only: required, ..self }
     }
 
     pub(crate) fn is_only(&self) -> bool {

@@ -81,7 +81,7 @@ impl Plant {
     }
 
     pub fn store(&self, asset_type: &str, id: &str) {
-        let asset = Asset::read(format!("<{asset_type}/>")).unwrap().0.with_id(id);
+        let asset = Asset::read(format!("<{asset_type}/>")).unwrap().0.with_asset_id(id);
         self.source.store_asset(asset, self.source.now()).unwrap();
     }
 

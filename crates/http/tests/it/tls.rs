@@ -45,7 +45,7 @@ impl Certificates {
     }
 
     fn with_key(&self, key: &str, password: Option<&str>) -> Result<Tls, TlsError> {
-        Tls::from_pem_files(&self.at("server.pem"), &self.at(key), password)
+        Tls::from_pem_files(self.at("server.pem"), self.at(key), password)
     }
 
     fn tls(&self) -> Tls {
@@ -86,7 +86,7 @@ impl Certificates {
 async fn tls_and_plain_http_share_the_port_unless_tls_is_the_only_way() {
     let files = Certificates::new();
     for (only, plain) in [(false, 200), (true, 401)] {
-        let plant = Plant::new(Options::new().with_tls(files.tls().with_only(only))).await;
+        let plant = Plant::new(Options::new().with_tls(files.tls().with_required(only))).await;
         let mut client = files.connect(&plant, None).await;
         client.request(r#"GET /current?path=//*[@id="run"]"#, &[], "").await;
         assert_eq!(client.reply().await.all("dataItemId"), ["run"]);
@@ -101,7 +101,7 @@ async fn tls_and_plain_http_share_the_port_unless_tls_is_the_only_way() {
 #[tokio::test]
 async fn a_client_needs_a_certificate_from_the_listed_authority() {
     let files = Certificates::new();
-    let plant = Plant::new(Options::new().with_tls(files.tls().with_client_cas(&files.at("ca.pem")).unwrap())).await;
+    let plant = Plant::new(Options::new().with_tls(files.tls().with_client_cas(files.at("ca.pem")).unwrap())).await;
     for identity in [None, Some("stranger")] {
         assert!(soon(files.connect(&plant, identity).await.0.fill_buf()).await.is_err(), "{identity:?}");
     }
@@ -142,7 +142,7 @@ fn a_wrong_file_is_named_with_its_fault() {
         let error = files.with_key(key, None).unwrap_err();
         assert!(error.path() == files.at(key) && error.to_string().contains(reason), "{error}");
     }
-    let error = files.tls().with_client_cas(&files.at("client.key")).unwrap_err();
+    let error = files.tls().with_client_cas(files.at("client.key")).unwrap_err();
     assert!(error.to_string().contains("no `-----BEGIN CERTIFICATE"), "{error}");
 }
 
@@ -154,7 +154,7 @@ fn pem_files_are_read_however_they_were_saved() {
     let utf_16 = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
     for saved in [windows.into_bytes(), utf_16, [b"Schl\xFCssel\n", both.as_bytes()].concat()] {
         fs::write(files.at("both.pem"), saved).unwrap();
-        Tls::from_pem_files(&files.at("both.pem"), &files.at("both.pem"), Some("unused")).unwrap();
+        Tls::from_pem_files(files.at("both.pem"), files.at("both.pem"), Some("unused")).unwrap();
     }
 }
 
@@ -175,7 +175,7 @@ async fn keys_that_openssl_encrypted_are_read() {
 #[ignore = "needs curl"]
 async fn curl_reads_over_tls_with_a_client_certificate() {
     let files = Certificates::new();
-    let tls = files.tls().with_client_cas(&files.at("ca.pem")).unwrap().with_only(true);
+    let tls = files.tls().with_client_cas(files.at("ca.pem")).unwrap().with_required(true);
     let plant = Plant::new(Options::new().with_tls(tls)).await;
     let curl = |options: &str| {
         let url = format!(r#"https://{}/current?path=//DataItem[@type="BLOCK"]"#, plant.address);

@@ -16,7 +16,7 @@ pub fn secs(seconds: u64) -> Duration {
 
 pub fn door(role: Role) -> Interface {
     let builder = Interface::builder(InterfaceType::Door);
-    builder.service(Service::OpenDoor, role).service(Service::CloseDoor, role).build().unwrap()
+    builder.with_service(Service::OpenDoor, role).with_service(Service::CloseDoor, role).build().unwrap()
 }
 
 /// An enabled door whose peer is `READY` for both services.

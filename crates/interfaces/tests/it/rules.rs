@@ -77,10 +77,10 @@ fn fail_is_held_and_an_answered_fail_is_not_answered_again() {
 #[test]
 fn a_service_has_its_own_timeouts_and_max_turns_one_off() {
     let mut robot = Interface::builder(InterfaceType::MaterialHandler)
-        .service(MaterialLoad, Role::Request)
-        .service(OpenDoor, Role::Request)
-        .service_timeouts(MaterialLoad, Timeouts::new().with_accept(Duration::MAX))
-        .timeouts(Timeouts::new().with_accept(secs(2)))
+        .with_service(MaterialLoad, Role::Request)
+        .with_service(OpenDoor, Role::Request)
+        .with_service_timeouts(MaterialLoad, Timeouts::new().with_accept(Duration::MAX))
+        .with_timeouts(Timeouts::new().with_accept(secs(2)))
         .build()
         .unwrap();
     let _ = robot.enable(T0);
@@ -163,14 +163,14 @@ fn a_disabled_peer_is_not_ready_whatever_its_services_say() {
 
 #[test]
 fn the_builder_names_the_service_that_it_refuses() {
-    let one = Interface::builder(InterfaceType::Door).service(OpenDoor, Role::Request);
-    assert_eq!(one.clone().service(OpenDoor, Role::Response).build(), Err(BuildError::Duplicate(OpenDoor)));
-    assert_eq!(one.clone().exclusive(OpenChuck, OpenDoor).build(), Err(BuildError::UnknownService(OpenChuck)));
+    let one = Interface::builder(InterfaceType::Door).with_service(OpenDoor, Role::Request);
+    assert_eq!(one.clone().with_service(OpenDoor, Role::Response).build(), Err(BuildError::Duplicate(OpenDoor)));
+    assert_eq!(one.clone().with_exclusive(OpenChuck, OpenDoor).build(), Err(BuildError::UnknownService(OpenChuck)));
 
     let vendors = |n: usize| format!("x:S{n}").parse::<Service>().unwrap();
-    let full = (1..Interface::MAX_SERVICES).fold(one, |builder, n| builder.service(vendors(n), Role::Request));
-    assert_eq!(full.clone().exclusive(OpenDoor, vendors(15)).build().unwrap().announce().changes().count(), 17);
-    assert_eq!(full.service(vendors(16), Role::Request).build(), Err(BuildError::TooMany(vendors(16))));
+    let full = (1..Interface::MAX_SERVICES).fold(one, |builder, n| builder.with_service(vendors(n), Role::Request));
+    assert_eq!(full.clone().with_exclusive(OpenDoor, vendors(15)).build().unwrap().announce().changes().count(), 17);
+    assert_eq!(full.with_service(vendors(16), Role::Request).build(), Err(BuildError::TooMany(vendors(16))));
 }
 
 #[test]

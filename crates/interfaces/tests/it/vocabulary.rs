@@ -1,6 +1,6 @@
 //! The standard's words.
 
-use mtconnect_interfaces::{InterfaceState, InterfaceType, Name, ParseError, Role, Service, State};
+use mtconnect_interfaces::{InterfaceState, InterfaceType, ParseError, Role, Service, State, Word};
 
 #[test]
 fn the_ten_services_have_the_names_of_table_4() {
@@ -32,14 +32,14 @@ fn doors_and_chucks_need_their_state_table_2() {
 
 #[test]
 fn a_vendors_word_keeps_its_spelling_up_to_the_limit() {
-    let longest = "ü".repeat(Name::MAX_LEN / 2);
+    let longest = "ü".repeat(Word::MAX_LEN / 2);
     for word in ["x:Blow-Off.2", &longest] {
         assert_eq!(word.parse::<Service>().unwrap().as_str(), word);
         assert_eq!(word.parse::<InterfaceType>().unwrap().to_string(), word);
     }
     assert_eq!(format!("{longest}x").parse::<Service>(), Err(ParseError::TooLong));
     for word in ["", "A|B", "A\nB", "<A>"] {
-        assert_eq!(word.parse::<Service>(), Err(ParseError::NotAName));
+        assert_eq!(word.parse::<Service>(), Err(ParseError::NotAWord));
     }
 }
 

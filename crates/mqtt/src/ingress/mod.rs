@@ -4,7 +4,7 @@ mod json;
 mod objects;
 mod reading;
 
-use mtconnect_agent::{Batch, Handle, Resolver, Source, shdr};
+use mtconnect_agent::{Batch, DataItemHandle, Resolver, Source, shdr};
 use mtconnect_core::{Text, encoding};
 
 use self::objects::Objects;
@@ -56,7 +56,7 @@ fn send(source: &Source, batch: &mut Batch) {
 }
 
 /// The data item that a topic names.
-fn named_by(topic: &str, resolver: &Resolver) -> Option<Handle> {
+fn named_by(topic: &str, resolver: &Resolver) -> Option<DataItemHandle> {
     let levels = || topic.split('/').take(SEARCHED_LEVELS);
     let first_two = levels().next().zip(levels().nth(1));
     first_two

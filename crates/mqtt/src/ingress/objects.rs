@@ -96,7 +96,7 @@ impl Objects<'_> {
 
     fn asset(&self, id: &str, xml: &Json, timestamp: Timestamp) -> Result<(), Box<dyn Error>> {
         let (asset, broken) = Asset::read_with(xml.text()?.as_str(), self.source.agent().limits().xml())?;
-        self.source.store_asset(if id.is_empty() { asset } else { asset.with_id(id) }, timestamp)?;
+        self.source.store_asset(if id.is_empty() { asset } else { asset.with_asset_id(id) }, timestamp)?;
         for rule in broken {
             let message = || format!("asset {:?} is stored, but breaks a rule: {rule}", Text::excerpt(id));
             self.source.warn(rule.code(), message);

@@ -1,6 +1,6 @@
 //! One data item's value, from text or from JSON.
 
-use mtconnect_agent::{Handle, Resolver, shdr};
+use mtconnect_agent::{DataItemHandle, Resolver, shdr};
 use mtconnect_core::{
     Reading, Text, Value,
     value::{Condition, DataSet, Entry, Kind, Level, Message, TimeSeries},
@@ -14,7 +14,7 @@ type Members = [(Text, Json)];
 /// A value spelt as in SHDR.
 pub(super) fn from_text(
     resolver: &Resolver,
-    handle: Handle,
+    handle: DataItemHandle,
     text: &str,
     refuse: &mut dyn FnMut(String),
 ) -> Option<Reading> {
@@ -25,7 +25,7 @@ pub(super) fn from_text(
 /// A value that the agent will still convert to the data item's kind, or refuse.
 pub(super) fn from_json(
     resolver: &Resolver,
-    handle: Handle,
+    handle: DataItemHandle,
     json: &Json,
     refuse: &mut dyn FnMut(String),
 ) -> Option<Reading> {
@@ -63,7 +63,7 @@ fn with_attributes(kind: Kind, members: &Members) -> Result<Reading, String> {
     for (name, json) in members {
         match name.as_str() {
             "value" => found = Some(value(kind, json)?),
-            "resetTriggered" => reading = reading.with_reset(json.text()?.to_ascii_uppercase()),
+            "resetTriggered" => reading = reading.with_reset_triggered(json.text()?.to_ascii_uppercase()),
             "duration" => reading = reading.with_duration(json.number()?),
             "sampleRate" => rate = Some(json.number()?),
             // The samples themselves say how many they are.
@@ -72,7 +72,7 @@ fn with_attributes(kind: Kind, members: &Members) -> Result<Reading, String> {
         }
     }
     *reading.value_mut() = match found.ok_or("the member `value` is missing")? {
-        Value::TimeSeries(series) => series.with_rate(rate).into(),
+        Value::TimeSeries(series) => series.with_sample_rate(rate).into(),
         other => other,
     };
     Ok(reading)
@@ -122,7 +122,7 @@ fn data_set(members: &Members, is_table: bool) -> Result<Reading, String> {
             _ => return Err(unexpected(name)),
         }
     }
-    Ok(Reading::from(set).with_reset(reset.text()?.to_ascii_uppercase()))
+    Ok(Reading::from(set).with_reset_triggered(reset.text()?.to_ascii_uppercase()))
 }
 
 fn entries(members: &Members, are_rows: bool) -> Result<DataSet, String> {

@@ -52,21 +52,21 @@ impl Assets {
     }
 
     pub fn publish_changes(&mut self, outbox: &mut Outbox<'_>) {
-        let Ok(all) = outbox.agent().assets(&AssetQuery::new().with_removed(true).with_count(usize::MAX)) else {
+        let Ok(all) = outbox.agent().assets(&AssetQuery::new().with_removed(true).with_count(u64::MAX)) else {
             return;
         };
         let mut before = std::mem::take(&mut self.seen);
         for asset in all.assets().iter().rev() {
-            let (id, old) = before.remove_entry(asset.id()).unzip();
+            let (id, old) = before.remove_entry(asset.asset_id()).unzip();
             if self.withholds && asset.is_removed() {
-                self.withheld.insert(asset.id().to_owned());
+                self.withheld.insert(asset.asset_id().to_owned());
             } else if old.is_none_or(|old| !Arc::ptr_eq(&old, asset)) {
-                let topic = self.topic.of_part(asset.device_uuid().unwrap_or("Unknown"), asset.id());
+                let topic = self.topic.of_part(asset.device_uuid().unwrap_or("Unknown"), asset.asset_id());
                 let document = AssetsDocument::new(all.header().clone(), [asset.clone()]);
                 outbox.push(Message::retained(topic, document.write(&self.format)));
-                self.withheld.remove(asset.id());
+                self.withheld.remove(asset.asset_id());
             }
-            self.seen.insert(id.unwrap_or_else(|| asset.id().to_owned()), asset.clone());
+            self.seen.insert(id.unwrap_or_else(|| asset.asset_id().to_owned()), asset.clone());
         }
         self.withholds = false;
     }

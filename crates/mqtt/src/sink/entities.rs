@@ -94,7 +94,7 @@ fn payload(observed: Observed<'_>, instance_id: u64) -> Vec<u8> {
         member("level", Some(Level::Unavailable.as_str()));
     } else {
         member("result", Some(&result(value)));
-        member("resetTriggered", observed.reading().reset());
+        member("resetTriggered", observed.reading().reset_triggered());
     }
     for (name, integer) in [("sequence", observed.sequence()), ("instanceId", instance_id)] {
         json::key(&mut out, name);

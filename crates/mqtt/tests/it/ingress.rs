@@ -58,8 +58,8 @@ fn json_gives_every_kind_of_value_whatever_the_topic() {
     ];
     assert_eq!(values("mill/x", payload), expected);
     let all = take("", payload).1;
-    assert_eq!((all[4].1.reset(), all[11].1.reset()), (Some("DAY"), Some("DAY")));
-    assert!(matches!(all[5].1.value(), Value::TimeSeries(series) if series.rate() == Some(100.0)));
+    assert_eq!((all[4].1.reset_triggered(), all[11].1.reset_triggered()), (Some("DAY"), Some("DAY")));
+    assert!(matches!(all[5].1.value(), Value::TimeSeries(series) if series.sample_rate() == Some(100.0)));
     assert!(matches!(all[6].1.value(), Value::Message(message) if message.native_code() == Some("M3")));
     assert_eq!(all[7].1.value().as_condition().unwrap().qualifier(), Some("HIGH"));
 }
@@ -97,7 +97,7 @@ fn a_payload_reads_the_same_in_any_encoding() {
 fn assets_go_to_the_device_whose_object_holds_them() {
     let (agent, _) = take("", r#"{"lathe":{"asset":{"g1":"<Gauge/>"}},"assets":{"bad":"<Gauge","g2":"<Gauge/>"}}"#);
     let stored = agent.assets(&AssetQuery::new()).unwrap();
-    let owners: Vec<_> = stored.assets().iter().map(|asset| (asset.id(), asset.device_uuid().unwrap())).collect();
+    let owners: Vec<_> = stored.assets().iter().map(|asset| (asset.asset_id(), asset.device_uuid().unwrap())).collect();
     assert_eq!(owners, [("g2", "m-01"), ("g1", "urn:l:02")]);
 }
 

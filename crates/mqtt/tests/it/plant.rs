@@ -52,11 +52,11 @@ pub fn travel(source: &Source, positions: std::ops::Range<i32>) {
 
 pub fn store(source: &Source, id: &str) {
     let (asset, _) = Asset::read("<Gauge>1</Gauge>").unwrap();
-    source.store_asset(asset.with_id(id), source.now()).unwrap();
+    source.store_asset(asset.with_asset_id(id), source.now()).unwrap();
 }
 
 pub fn local(port: u16) -> Broker {
-    Broker::new("127.0.0.1", port).with_retry_interval(Duration::from_millis(100))
+    Broker::new("127.0.0.1", port).with_reconnect_interval(Duration::from_millis(100))
 }
 
 pub fn promptly() -> DocumentOptions {

@@ -144,7 +144,9 @@ fn repeat(observation: &Observation, before: Option<&Observation>, item: &DataIt
     let (before, reading) = (before?, observation.reading());
     let severity = match reading.value() {
         _ if item.is_discrete() || is_asset_item(item) || before.sequence() == observation.sequence() => return None,
-        _ if reading.duration().is_some() || reading.reset().is_some() || reading != before.reading() => return None,
+        _ if reading.duration().is_some() || reading.reset_triggered().is_some() || reading != before.reading() => {
+            return None;
+        }
         Value::Text(_) => Severity::Error,
         // An agent may print two close numbers alike.
         Value::Number(_) | Value::Vector(_) => Severity::Warning,

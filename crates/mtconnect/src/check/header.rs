@@ -1,7 +1,7 @@
 //! The Header of any document (Part 1 §4.5 to §4.10).
 
 use mtconnect_core::{
-    Diagnostic, DocumentKind, Header, Location, Rule, Severity, Timestamp, Version, json, xml::Element,
+    Diagnostic, DocumentKind, Header, Location, ProtocolRule, Severity, Timestamp, Version, json, xml::Element,
 };
 use serde_json::Value;
 
@@ -75,7 +75,8 @@ pub(super) fn check(source: &Source, kind: DocumentKind, version: Version, findi
         report(Severity::Error, "header-place", "", "the Header is not the root's first child".into(), "Part 1 §4.5");
     }
     let has_assets = kind == Assets || (kind == Devices && version >= Version::V1_2);
-    let has_change_time = version.has(if kind == Error { Rule::NamedErrors } else { Rule::ModelChangeTime });
+    let has_change_time =
+        version.has(if kind == Error { ProtocolRule::NamedErrors } else { ProtocolRule::ModelChangeTime });
     // Clients cannot do without the first few. Many agents leave out the others.
     let attributes = [
         ("creationTime", Form::Time, Some(Severity::Error)),

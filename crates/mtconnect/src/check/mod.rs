@@ -71,7 +71,7 @@ impl Checker {
 
     /// Compares saved Streams documents with these devices. An SHDR capture needs them.
     #[must_use]
-    pub fn with_devices(self, devices: DeviceModel) -> Self {
+    pub fn with_model(self, devices: DeviceModel) -> Self {
         Self { devices: Some(devices), ..self }
     }
 

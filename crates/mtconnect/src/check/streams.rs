@@ -31,7 +31,7 @@ pub(super) fn read(
         let topic = diagnostic.message().to_owned();
         findings.first(source, &topic, diagnostic);
     }
-    let version = version.unwrap_or(document.version());
+    let version = version.or(document.version()).unwrap_or(Version::LATEST);
     let has_numbers = header::check(source, DocumentKind::Streams, version, findings);
     let mut check = Check { source, version, findings };
     check.repeated_sequences(&document);

@@ -42,6 +42,7 @@ use std::{
 
 use mtconnect_core::{Diagnostic, ReadError, Severity, Version};
 
+pub use self::error::FileError;
 use self::{
     adapter::{Adapter, Ingest, Protocol},
     agent::{AgentSettings, Monitor},
@@ -56,8 +57,8 @@ use self::{
     tree::Entry,
 };
 pub(crate) use self::{address::Address, secret::Secret};
+#[doc(hidden)]
 pub use self::{
-    error::FileError,
     secret::mask_secrets,
     tree::{Syntax, Tree},
 };
@@ -118,7 +119,7 @@ impl Config {
         Self::read(error::read_file(&file, tree::MAX_SIZE)?, file)
     }
 
-    /// Reads the content of `file`, whose name selects the [`Syntax`] and whose directory is searched for the files
+    /// Reads the content of `file`, whose name selects the syntax and whose directory is searched for the files
     /// that it names. Variables come from the process's environment.
     pub fn read(bytes: impl AsRef<[u8]>, file: impl AsRef<Path>) -> Result<Self, FileError> {
         Self::read_with(bytes, file, |name| env::var(name).ok())

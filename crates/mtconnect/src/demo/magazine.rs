@@ -5,8 +5,8 @@ use std::error::Error;
 use mtconnect_assets::Asset;
 use mtconnect_core::{Text, Timestamp, value::Condition};
 use mtconnect_cutting_tool::{
-    CuttingItem, CuttingTool, Direction, Indices, Life, LifeType, Location, LocationType, Measurement, MeasurementType,
-    Status,
+    CountDirection, CuttingItem, CuttingTool, Indices, Life, LifeType, Location, LocationType, Measurement,
+    MeasurementType, Status,
 };
 
 use super::{
@@ -172,17 +172,17 @@ impl Tool {
         };
         let length = measurement(MeasurementType::FunctionalLength, spec.length, TOLERANCE.0, self.length);
         let mut tool = CuttingTool::builder(self.asset_id(), spec.tool_id, serial_number, Timestamp::UNIX_EPOCH)
-            .description(spec.description)
-            .status(if self.used == 0.0 { Status::New } else { Status::Used })
-            .status(if self.is_expired() { Status::Expired } else { Status::Available })
-            .status(Status::Measured)
-            .life(self.life())
-            .program_tool_number(number.to_string())
-            .location(location)
-            .measurement(length)
-            .item(CuttingItem::new(Indices::try_from(1..=u64::from(spec.edges))?));
+            .with_description(spec.description)
+            .with_status(if self.used == 0.0 { Status::New } else { Status::Used })
+            .with_status(if self.is_expired() { Status::Expired } else { Status::Available })
+            .with_status(Status::Measured)
+            .with_life(self.life())
+            .with_program_tool_number(number.to_string())
+            .with_location(location)
+            .with_measurement(length)
+            .with_item(CuttingItem::new(Indices::try_from(1..=u64::from(spec.edges))?));
         if let Some((nominal, value)) = spec.diameter.zip(self.diameter) {
-            tool = tool.measurement(measurement(MeasurementType::CuttingDiameterMax, nominal, TOLERANCE.1, value));
+            tool = tool.with_measurement(measurement(MeasurementType::CuttingDiameterMax, nominal, TOLERANCE.1, value));
         }
         Ok(tool.build()?)
     }
@@ -191,10 +191,10 @@ impl Tool {
         // Rounded down, so that the limit shows only once the tool has expired.
         let (limit, warning, used) = (self.limit(), self.warning(), (self.used * 10.0).floor() / 10.0);
         let (life, [initial, warning, limit, value]) = match self.spec.life {
-            Lasts::Minutes(_) => (Life::new(LifeType::Minutes, Direction::Up), [0.0, warning, limit, used]),
+            Lasts::Minutes(_) => (Life::new(LifeType::Minutes, CountDirection::Up), [0.0, warning, limit, used]),
             Lasts::Parts(_) => {
                 let left = [0.0, warning, limit, used.min(limit)].map(|used| limit - used);
-                (Life::new(LifeType::PartCount, Direction::Down), left)
+                (Life::new(LifeType::PartCount, CountDirection::Down), left)
             }
         };
         life.with_initial(initial).with_warning(warning).with_limit(limit).with_value(value)

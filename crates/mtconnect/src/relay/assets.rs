@@ -23,7 +23,7 @@ impl Assets {
     /// Takes all that the upstream holds, and removes the copies of any that it has lost.
     pub fn replace(&mut self, all: &AssetsDocument) {
         let mut lost = std::mem::take(&mut self.copied);
-        self.copied = all.assets().iter().filter_map(|asset| lost.remove_entry(asset.id())).collect();
+        self.copied = all.assets().iter().filter_map(|asset| lost.remove_entry(asset.asset_id())).collect();
         for id in lost.keys() {
             // It may have been pushed out here too.
             self.route.source.remove_asset(id, self.route.source.now()).ok();
@@ -38,7 +38,7 @@ impl Assets {
 
         let agent = self.route.source.agent();
         if self.copied.len() as u64 > 2 * agent.header().asset_buffer_size() {
-            self.copied.retain(|id, _| agent.assets_by_id(&[id]).is_ok());
+            self.copied.retain(|id, _| agent.assets_by_id([id]).is_ok());
         }
     }
 
@@ -46,7 +46,7 @@ impl Assets {
         let (source, stamp) = (&self.route.source, (asset.hash(), asset.timestamp(), asset.is_removed()));
         let uuid = asset.device_uuid().unwrap_or_default();
         let device = self.route.device(uuid, uuid);
-        if self.copied.get(asset.id()) == Some(&stamp) || (device.is_none() && !uuid.is_empty()) {
+        if self.copied.get(asset.asset_id()) == Some(&stamp) || (device.is_none() && !uuid.is_empty()) {
             return;
         }
         let owner = device.map(|device| source.agent().source(SourceOptions::new().with_device(device.uuid())));
@@ -55,9 +55,9 @@ impl Assets {
             .unwrap_or(source)
             .store_asset(asset.clone(), asset.timestamp().unwrap_or_else(|| source.now()))
         {
-            Ok(_) => drop(self.copied.insert(asset.id().into(), stamp)),
+            Ok(_) => drop(self.copied.insert(asset.asset_id().into(), stamp)),
             Err(cause) => {
-                source.refuse("asset", || format!("asset {:?} is not stored: {cause}", Text::excerpt(asset.id())))
+                source.refuse("asset", || format!("asset {:?} is not stored: {cause}", Text::excerpt(asset.asset_id())))
             }
         }
     }

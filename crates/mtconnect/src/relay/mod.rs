@@ -12,7 +12,7 @@
 //! let plant = Agent::builder(DeviceModel::new()).with_unique_ids(true).build()?;
 //! for url in ["http://localhost:5001", "http://localhost:5002"] {
 //!     let source = plant.source(SourceOptions::new().with_device_models(true));
-//!     tokio::spawn(Relay::new(source, Client::new(url)?).with_models(true).run());
+//!     tokio::spawn(Relay::new(source, Client::new(url)?).with_device_models(true).run());
 //! }
 //! # Ok(())
 //! # }
@@ -71,12 +71,12 @@ impl Relay {
     }
 
     /// Takes the devices from the upstream's probe, which the source must be allowed to put.
-    pub fn with_models(self, models: bool) -> Self {
+    pub fn with_device_models(self, models: bool) -> Self {
         Self { models, ..self }
     }
 
     /// Sets the count, interval, heartbeat, polling and back-off.
-    pub fn with_options(self, options: FollowOptions) -> Self {
+    pub fn with_follow_options(self, options: FollowOptions) -> Self {
         Self { options, ..self }
     }
 
@@ -167,7 +167,7 @@ impl Relay {
         if position.sequence() <= 1 {
             return true;
         }
-        match self.client.current(query.clone().with_at(position.sequence() - 1)).await {
+        match self.client.current(&query.clone().with_at(position.sequence() - 1)).await {
             Ok(state) if state.header().instance_id() == position.instance_id() => {
                 values.replace(state.observations(), 0).await;
                 true

@@ -1,6 +1,6 @@
 use std::collections::{HashMap, HashSet};
 
-use mtconnect_agent::{Batch, DeviceRef, Handle, Query, Resolver, Source};
+use mtconnect_agent::{Batch, DataItemHandle, DeviceRef, Query, Resolver, Source};
 use mtconnect_client::Observation;
 use mtconnect_core::{
     Text, Value,
@@ -14,7 +14,7 @@ pub(super) struct Values {
     route: Route,
     batch: Batch,
     /// The data items that the upstream's last snapshot had.
-    fed: HashSet<Handle>,
+    fed: HashSet<DataItemHandle>,
 }
 
 impl Values {
@@ -39,7 +39,7 @@ impl Values {
 
         let identities =
             matched.iter().filter_map(|(handle, each)| Some((*handle, each.value().as_condition()?.identity())));
-        let active: HashSet<(Handle, &str)> = identities.collect();
+        let active: HashSet<(DataItemHandle, &str)> = identities.collect();
         let mut cleared = HashSet::new();
         for (handle, observation) in matched {
             let (mut reading, known) =
@@ -99,11 +99,11 @@ impl<'a> Matcher<'a> {
         Self { route, resolver: route.source.resolver(), devices: HashMap::new() }
     }
 
-    fn all(&mut self, observations: &'a [Observation]) -> Vec<(Handle, &'a Observation)> {
+    fn all(&mut self, observations: &'a [Observation]) -> Vec<(DataItemHandle, &'a Observation)> {
         observations.iter().filter_map(|each| Some((self.handle(each)?, each))).collect()
     }
 
-    fn handle(&mut self, observation: &'a Observation) -> Option<Handle> {
+    fn handle(&mut self, observation: &'a Observation) -> Option<DataItemHandle> {
         // The local agent announces and counts the assets as it stores them.
         if matches!(observation.element_name(), "AssetAdded" | "AssetChanged" | "AssetRemoved" | "AssetCountDataSet") {
             return None;
@@ -126,7 +126,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// What is current here for the conditions and data sets of the devices matched so far.
-    fn lists(&self) -> HashMap<Handle, Vec<Value>> {
+    fn lists(&self) -> HashMap<DataItemHandle, Vec<Value>> {
         let mut lists: HashMap<_, Vec<_>> = HashMap::new();
         for device in self.devices.values().flatten() {
             let Ok(current) = self.source().agent().current(&Query::new().with_device(device.uuid())) else { continue };

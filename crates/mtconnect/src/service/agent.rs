@@ -21,7 +21,7 @@ pub(super) fn builder(config: &Config, model: DeviceModel, port: u16) -> Result<
     let mut builder = set!(Agent::builder(model), with_version(settings.version))
         .with_buffer_size(settings.buffer_size)
         .with_checkpoint_frequency(settings.checkpoint_frequency)
-        .with_max_assets(settings.max_assets)
+        .with_asset_buffer_size(settings.max_assets)
         .with_sender(settings.sender.as_ref().unwrap_or(&sender))
         .with_validation(all.ingest.validation)
         .with_agent_device(settings.has_agent_device)

@@ -16,7 +16,7 @@ use super::{
 use crate::config::Config;
 
 /// A [`Service`] that has not started yet.
-pub struct Builder {
+pub struct ServiceBuilder {
     config: Config,
     debug: bool,
     hooks: Hooks,
@@ -40,7 +40,7 @@ impl Hooks {
     }
 }
 
-impl Builder {
+impl ServiceBuilder {
     pub(super) fn new(config: Config) -> Self {
         Self { config, debug: false, hooks: Hooks::default() }
     }
@@ -127,7 +127,7 @@ impl Builder {
             if signal == Signal::Stop {
                 tracing::info!("stopping");
                 return tokio::select! {
-                    () = service.stop() => Ok(()),
+                    () = service.close() => Ok(()),
                     () = signals.stop() => Err(ServiceError::new("stopped at once by a second signal")),
                 };
             }
@@ -138,13 +138,13 @@ impl Builder {
         }
         // Unless a restart has failed half way, the program has closed the agent itself.
         let failure = service.failure.take().filter(|_| service.instance.is_stopped);
-        service.stop().await;
+        service.close().await;
         failure.map_or(Ok(()), |failure| Err(ServiceError::new(failure)))
     }
 }
 
-impl fmt::Debug for Builder {
+impl fmt::Debug for ServiceBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Builder").field("config", &self.config).finish_non_exhaustive()
+        f.debug_struct("ServiceBuilder").field("config", &self.config).finish_non_exhaustive()
     }
 }

@@ -1,7 +1,6 @@
 //! The device file: read at the start and on a reload, and rewritten under `VersionDeviceXml`.
 
 use std::{
-    collections::HashSet,
     fmt, fs,
     hash::{DefaultHasher, Hash, Hasher},
     io::{self, Write},
@@ -21,7 +20,6 @@ use crate::config::{Config, FileError, error::read_file};
 pub(super) struct DeviceFile {
     path: PathBuf,
     content: u64,
-    uuids: HashSet<String>,
     /// A digest of the model that we last wrote.
     written: Option<u64>,
     findings: Vec<Diagnostic>,
@@ -40,7 +38,7 @@ impl DeviceFile {
             read => read.map_err(|reasons| FileError::new(Some(&path), reasons))?,
         };
         super::adapter::replace_uuids(&settings.adapters, &mut model);
-        Ok((Self { path, content: digest(&bytes), uuids: uuids(&model), written: None, findings }, model))
+        Ok((Self { path, content: digest(&bytes), written: None, findings }, model))
     }
 
     pub fn path(&self) -> &Path {
@@ -49,16 +47,6 @@ impl DeviceFile {
 
     pub fn has_content_of(&self, other: &Self) -> bool {
         self.content == other.content
-    }
-
-    /// Adds to a newly read model the running devices that came from a source and not from this file.
-    pub fn keep_devices_of_sources(&self, running: DeviceModel, new: &mut DeviceModel) {
-        let (mut running, in_new) = (machines(running), uuids(new));
-        running.devices_mut().retain(|device| !self.uuids.contains(device.uuid()) && !in_new.contains(device.uuid()));
-        new.devices_mut().append(running.devices_mut());
-        *new = running.namespaces().fold(mem::take(new), |new, (prefix, urn)| {
-            if new.namespaces().any(|(known, _)| known == prefix) { new } else { new.with_namespace(prefix, urn) }
-        });
     }
 
     /// Writes the agent's model, and gives the path of the backup. An adapter sends its model each time that it
@@ -79,7 +67,7 @@ impl DeviceFile {
         file.write_all(text.as_bytes())?;
         file.sync_all()?;
         fs::rename(temporary, target)?;
-        (self.content, self.uuids, self.written) = (digest(text.as_bytes()), uuids(&model), written);
+        (self.content, self.written) = (digest(text.as_bytes()), written);
         Ok(Some(backup))
     }
 }
@@ -96,10 +84,6 @@ fn back_up(file: &Path) -> io::Result<PathBuf> {
 fn machines(mut model: DeviceModel) -> DeviceModel {
     model.devices_mut().retain(|device| !device.is_agent());
     model
-}
-
-fn uuids(model: &DeviceModel) -> HashSet<String> {
-    model.devices().iter().map(|device| device.uuid().to_owned()).collect()
 }
 
 fn digest(content: &(impl Hash + ?Sized)) -> u64 {

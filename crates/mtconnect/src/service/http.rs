@@ -80,7 +80,7 @@ fn tls(config: &Config, settings: &settings::Tls) -> Result<Tls, ServiceError> {
     if let Some(authorities) = &settings.client_cas {
         tls = tls.with_client_cas(&config.pem_file(authorities)?).map_err(unusable)?;
     }
-    Ok(tls.with_only(settings.only))
+    Ok(tls.with_required(settings.only))
 }
 
 fn limits(limits: &limits::Limits) -> Limits {

@@ -162,15 +162,12 @@ impl Instance {
         let Some(old) = self.file.clone() else { return Ok(Reload::Unchanged) };
         let (config, agent) = (self.config.clone(), self.agent.clone());
         let reload = move || -> Result<_, ServiceError> {
-            let (new, mut model) = DeviceFile::read(&config, old.path().to_owned())?;
+            let (new, model) = DeviceFile::read(&config, old.path().to_owned())?;
             let version = config.version().or(model.version()).unwrap_or(Version::LATEST).nearest_served();
             if new.has_content_of(&old) {
                 return Ok((Reload::Unchanged, old));
             } else if version != agent.version() {
                 return Ok((Reload::Restarted, old));
-            }
-            if config.settings.agent.source_device_models {
-                old.keep_devices_of_sources(agent.model(), &mut model);
             }
             agent.set_model(model).map_err(|error| devices::unusable(Some(new.path()), error))?;
             Ok((Reload::Devices, new))

@@ -1,6 +1,6 @@
 //! Runs an agent from a [`Config`]: its device file, adapters, HTTP server, log and reloading.
 //!
-//! [`Builder::run`] is a whole program, and is all that `mtc-agent run` does:
+//! [`ServiceBuilder::run`] is a whole program, and is all that `mtc-agent run` does:
 //!
 //! ```no_run
 //! use mtconnect::{config::Config, service::Service};
@@ -9,7 +9,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Builder::start`] runs it inside your own runtime, and leaves the log and the signals to you:
+//! [`ServiceBuilder::start`] runs it inside your own runtime, and leaves the log and the signals to you:
 //!
 //! ```
 //! use mtconnect::{config::Config, service::Service};
@@ -21,9 +21,9 @@
 //! std::fs::write(&devices, r#"<MTConnectDevices><Devices><Device id="d" name="saw" uuid="saw-1"/></Devices></MTConnectDevices>"#)?;
 //!
 //! let service = Service::builder(Config::new(&devices).with_port(0)).start().await?;
-//! println!("try http://{}/saw/current", service.address());
+//! println!("try http://{}/saw/current", service.local_addr());
 //! assert!(service.agent().device("saw").is_some());
-//! service.stop().await;
+//! service.close().await;
 //! # Ok(())
 //! # }
 //! ```
@@ -49,13 +49,13 @@ use std::{fmt, net::SocketAddr, pin::pin, time::Duration};
 use mtconnect_agent::Agent;
 use tokio::time::{self, MissedTickBehavior};
 
-pub use self::{builder::Builder, error::ServiceError};
 use self::{
     builder::Hooks,
     instance::{Instance, Plan},
     listener::Listener,
     watch::Watch,
 };
+pub use self::{builder::ServiceBuilder, error::ServiceError};
 use crate::config::Config;
 
 /// How often the service looks whether it is time to watch its files, and whether a source has changed the model.
@@ -74,8 +74,8 @@ pub struct Service {
 
 impl Service {
     /// A service that has not started yet.
-    pub fn builder(config: Config) -> Builder {
-        Builder::new(config)
+    pub fn builder(config: Config) -> ServiceBuilder {
+        ServiceBuilder::new(config)
     }
 
     /// The agent. A [restart](Reload::Restarted) replaces it.
@@ -84,7 +84,7 @@ impl Service {
     }
 
     /// Where it listens.
-    pub fn address(&self) -> SocketAddr {
+    pub fn local_addr(&self) -> SocketAddr {
         self.listener.address()
     }
 
@@ -130,7 +130,7 @@ impl Service {
     }
 
     /// Ends the adapters, closes the agent, and waits for the HTTP server to finish.
-    pub async fn stop(mut self) {
+    pub async fn close(mut self) {
         self.save_model().await;
         self.listener.close();
         self.instance.stop().await;
@@ -169,7 +169,7 @@ impl Service {
     /// All that can fail is done before the running agent is stopped, but for opening a store that it holds.
     async fn restart(&mut self, config: Config) -> Result<Reload, ServiceError> {
         let (wanted, before) = (config.address(), self.instance.config.address());
-        let is_same_port = wanted == before || wanted.port() == self.address().port();
+        let is_same_port = wanted == before || wanted.port() == self.local_addr().port();
         let moved = if is_same_port { None } else { Some(Listener::bind(wanted)?) };
         let port = moved.as_ref().unwrap_or(&self.listener).address().port();
         let running = &self.instance;
@@ -204,7 +204,7 @@ impl Service {
 
 impl fmt::Debug for Service {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Service").field("address", &self.address()).finish_non_exhaustive()
+        f.debug_struct("Service").field("address", &self.local_addr()).finish_non_exhaustive()
     }
 }
 

@@ -41,7 +41,7 @@ async fn two_requesters_are_no_pair() {
 async fn interfaces_of_two_types_are_a_pair_only_by_id_4_2_2() {
     let items = door("door", Role::Response).data_items().to_vec();
     let handler =
-        items.into_iter().fold(Component::new("MaterialHandlerInterface", "other"), Component::with_data_item);
+        items.into_iter().fold(Component::new("other", "MaterialHandlerInterface"), Component::with_data_item);
     let log = pairing(door("door", Role::Request), vec![handler.clone()]).await;
     assert_eq!((log.count("paired with"), log.count("cannot pair")), (0, 1));
 

@@ -25,7 +25,7 @@ pub async fn soon<T>(work: impl Future<Output = T>) -> T {
 /// A `DoorInterface` whose data items are `{id}_state`, `{id}_open` and `{id}_close`.
 pub fn door(id: &str, role: Role) -> Component {
     let service = |name, word| DataItem::event(format!("{id}_{name}"), word).with_sub_type(role.as_str());
-    Component::new("DoorInterface", id)
+    Component::new(id, "DoorInterface")
         .with_data_item(DataItem::event(format!("{id}_state"), "INTERFACE_STATE"))
         .with_data_item(service("open", "OPEN_DOOR"))
         .with_data_item(service("close", "CLOSE_DOOR"))
@@ -33,7 +33,7 @@ pub fn door(id: &str, role: Role) -> Component {
 
 /// An agent whose device has these interfaces, and the door states `front` and `rear`.
 pub fn agent(name: &str, interfaces: impl IntoIterator<Item = Component>) -> Agent {
-    let interfaces = interfaces.into_iter().fold(Component::new("Interfaces", "all"), Component::with_component);
+    let interfaces = interfaces.into_iter().fold(Component::new("all", "Interfaces"), Component::with_component);
     let device = Device::new("machine", name, name)
         .with_data_item(DataItem::event("front", "DOOR_STATE"))
         .with_data_item(DataItem::event("rear", "DOOR_STATE"))

@@ -19,7 +19,7 @@ fn find<'a>(element: &'a Element, id: &str) -> Option<&'a Element> {
 #[test]
 fn an_interface_is_a_component_stream_of_events_tables_3_and_4() {
     let mut interface =
-        Component::new("BarFeederInterface", "feeder").with_data_item(DataItem::event("state", "INTERFACE_STATE"));
+        Component::new("feeder", "BarFeederInterface").with_data_item(DataItem::event("state", "INTERFACE_STATE"));
     let mut expected = vec!["InterfaceState - ENABLED".to_owned()];
     let mut values = vec![("state", "ENABLED")];
     for (service, (role, state)) in

@@ -29,7 +29,7 @@ const ERROR: &str = r#"<MTConnectError xmlns="urn:mtconnect.org:MTConnectError:1
 const CAPTURE: &str = "* adapterVersion: 1\n|avail|AVAILABLE|Xact|1.5|execution|ready\n|system|FAULT|E7|||Tür\n";
 
 fn checker() -> Checker {
-    Checker::new().with_devices(DeviceModel::read(DEVICES).unwrap().0)
+    Checker::new().with_model(DeviceModel::read(DEVICES).unwrap().0)
 }
 
 fn check(bytes: impl AsRef<[u8]>) -> Report {

@@ -99,7 +99,7 @@ async fn serve(mut socket: TcpStream, agent: Client, fault: Arc<Fault>) -> io::R
         socket.write_all(b"HTTP/1.0 200 OK\r\nContent-Type: multipart/mixed;boundary=B\r\n\r\n").await?;
     }
     for number in 0.. {
-        let Some(part) = parts.next().await.map_err(io::Error::other)? else { break };
+        let Some(part) = parts.next().await.transpose().map_err(io::Error::other)? else { break };
         let mut answer = Answer {
             target: target.to_owned(),
             part: is_stream.then_some(number),

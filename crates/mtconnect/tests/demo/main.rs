@@ -85,7 +85,7 @@ fn within_minutes_each_machine_makes_parts_clears_an_alarm_and_replaces_a_tool()
         let mut replaced = 0;
         for change in &changes {
             match change {
-                Change::Asset { asset, .. } => _ = tools.insert(asset.id().into(), asset),
+                Change::Asset { asset, .. } => _ = tools.insert(asset.asset_id().into(), asset),
                 Change::AssetRemoved { asset_id, .. } => {
                     assert!(tools.remove(asset_id.as_str()).unwrap().as_cutting_tool().unwrap().is_limit_reached());
                     replaced += 1;
@@ -107,8 +107,8 @@ fn tools_break_no_rule_and_a_few_are_out_of_tolerance() {
         assert_eq!(diagnostics, []);
         assert!(tool.location().is_some());
         assert_eq!(tool.is_limit_reached(), tool.statuses().any(|status| status.as_str() == "EXPIRED"));
-        all.insert(asset.id().to_owned());
-        out_of_tolerance.extend(tool.out_of_tolerance().map(|_| asset.id().to_owned()));
+        all.insert(asset.asset_id().to_owned());
+        out_of_tolerance.extend(tool.out_of_tolerance().map(|_| asset.asset_id().to_owned()));
     }
     assert_eq!(out_of_tolerance.len(), 4);
     assert!(all.len() > 16, "{all:?}");

@@ -27,7 +27,7 @@ async fn answers<const N: usize>(targets: [&str; N]) -> [String; N] {
     adapter.set(adapter.data_item("pos").unwrap(), "broken").unwrap_err();
     let mut answers = targets.map(|_| String::new());
     for (target, answer) in targets.into_iter().zip(&mut answers) {
-        let mut socket = TcpStream::connect(service.address()).await.unwrap();
+        let mut socket = TcpStream::connect(service.local_addr()).await.unwrap();
         socket.write_all(format!("GET {target} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
         socket.read_to_string(answer).await.unwrap();
     }

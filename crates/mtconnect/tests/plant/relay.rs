@@ -32,11 +32,11 @@ async fn cut_off(machine: &mut Machine, relay: &Agent) {
 
 fn store(machine: &Machine, id: &str) {
     let gauge = Asset::read("<Gauge><Span>5</Span></Gauge>").unwrap().0;
-    machine.source.store_asset(gauge.with_id(id), machine.source.now()).unwrap();
+    machine.source.store_asset(gauge.with_asset_id(id), machine.source.now()).unwrap();
 }
 
 fn asset_ids(agent: &Agent) -> Vec<String> {
-    agent.assets(&AssetQuery::new()).unwrap().assets().iter().map(|asset| asset.id().to_owned()).collect()
+    agent.assets(&AssetQuery::new()).unwrap().assets().iter().map(|asset| asset.asset_id().to_owned()).collect()
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -124,7 +124,7 @@ async fn assets_follow_and_those_that_a_restart_lost_are_removed() {
     let ([machine], relay) = (&mut machine, relay.agent());
     ["a", "b"].into_iter().for_each(|id| store(machine, id));
     until("both assets", async || asset_ids(relay) == ["b", "a"]).await;
-    assert_eq!(relay.assets_by_id(&["a"]).unwrap().assets()[0].device_uuid(), Some("mill-uuid"));
+    assert_eq!(relay.assets_by_id(["a"]).unwrap().assets()[0].device_uuid(), Some("mill-uuid"));
     machine.source.remove_asset("b", machine.source.now()).unwrap();
     until("the removal", async || asset_ids(relay) == ["a"]).await;
     machine.restart(builder("mill"), |machine| store(machine, "c")).await;

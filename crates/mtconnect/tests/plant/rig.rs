@@ -87,7 +87,7 @@ pub async fn service(settings: &str, devices: &str) -> (Service, TempDir) {
 }
 
 fn named(device: &str, name: &str) -> Query {
-    Query::new().with_device(device).with_path(&format!("//DataItem[@name='{name}']"))
+    Query::new().with_device(device).with_path(format!("//DataItem[@name='{name}']"))
 }
 
 /// What `current` shows for a data item; nothing if its device is not there.

@@ -76,12 +76,12 @@ impl Adapter {
         if reading.value().is_unavailable() {
             reading = Reading::default();
         }
-        let always = reading.reset().is_some() || reading.duration().is_some();
+        let always = reading.reset_triggered().is_some() || reading.duration().is_some();
         match (reading.value(), self.items.get(key)) {
             (Value::Condition(condition), _) => return self.set_condition(key, condition),
             (Value::TimeSeries(_), _) => return self.send(key, reading),
             (_, Some(Known::Value(old))) if !always && *old == reading => return Ok(()),
-            (Value::DataSet(new), Some(Known::Value(old))) if reading.reset().is_none() => {
+            (Value::DataSet(new), Some(Known::Value(old))) if reading.reset_triggered().is_none() => {
                 let mut change = reading.clone();
                 if let Some(old) = old.value().as_data_set() {
                     *change.value_mut() = difference(old, new).into();
@@ -91,7 +91,7 @@ impl Adapter {
             _ => self.changes.value(self.time, key, &reading)?,
         }
         // A reset happened once, and must not happen again for each agent that connects.
-        self.remember(key, Known::Value(reading.with_reset("")));
+        self.remember(key, Known::Value(reading.with_reset_triggered("")));
         Ok(())
     }
 

@@ -29,7 +29,7 @@ fn what_happens_once_is_always_sent_and_never_in_a_snapshot() {
     for _ in 0..2 {
         assert_eq!(sent(adapter, |it| it.send("count", 1)), "|count|1\n");
         assert_eq!(sent(adapter, |it| it.set("hum", TimeSeries::new([1.0, 2.0]))), "|hum|2||1 2\n");
-        assert_eq!(sent(adapter, |it| it.set("parts", Reading::from(0).with_reset("DAY"))), "|parts|0:DAY\n");
+        assert_eq!(sent(adapter, |it| it.set("parts", Reading::from(0).with_reset_triggered("DAY"))), "|parts|0:DAY\n");
     }
     assert_eq!(adapter.snapshot(), "|parts|0\n");
     adapter.set_all_unavailable();

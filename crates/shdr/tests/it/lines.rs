@@ -74,7 +74,7 @@ fn a_bad_sample_is_unavailable_and_a_bad_event_is_dropped() {
 #[test]
 fn a_reset_needs_a_trigger() {
     let seen = read("|parts|0:day|parts|4|block|0:day");
-    assert_eq!(seen.readings(), [Reading::from(0).with_reset("DAY"), 4.into(), "0:day".into()]);
+    assert_eq!(seen.readings(), [Reading::from(0).with_reset_triggered("DAY"), 4.into(), "0:day".into()]);
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn items_with_several_fields_fill_their_attributes() {
     );
     let alarm = Alarm::new("jam").with_code("OTHER").with_native_code("7").with_severity("ERROR").with_state("ACTIVE");
     let expected: [Reading; 6] = [
-        TimeSeries::new([1.0, 2.5]).with_rate(100.0).into(),
+        TimeSeries::new([1.0, 2.5]).with_sample_rate(100.0).into(),
         TimeSeries::new([3.0]).into(),
         Message::new("shut").with_native_code("N4").into(),
         Message::new("LID").into(),
@@ -141,7 +141,7 @@ fn data_sets_have_numbers_quotes_removals_and_resets() {
         ("g", Entry::Removed),
         ("h", r"C:\nc".into()),
     ];
-    assert_eq!(seen.readings(), [Reading::from(DataSet::from_iter(entries)).with_reset("SHIFT")]);
+    assert_eq!(seen.readings(), [Reading::from(DataSet::from_iter(entries)).with_reset_triggered("SHIFT")]);
 }
 
 #[test]

@@ -36,17 +36,17 @@ fn value() -> impl Strategy<Value = (&'static str, Reading)> {
         prop::sample::select(keys.to_vec()).prop_map(|key| (key, Reading::default())),
         number().prop_map(|x| ("x", x.into())),
         (number(), 0.0..1e3).prop_map(|(y, seconds)| ("y", Reading::from(y).with_duration(seconds))),
-        (any::<i64>(), reset()).prop_map(|(count, reset)| ("parts", Reading::from(count).with_reset(reset))),
+        (any::<i64>(), reset()).prop_map(|(count, reset)| ("parts", Reading::from(count).with_reset_triggered(reset))),
         text().prop_map(|text| ("block", text.into())),
         [number(), number(), number()].prop_map(|tip| ("tip", tip.into())),
         (vec(number(), 1..5), option::of(1.0..1e5))
-            .prop_map(|(samples, rate)| ("hum", TimeSeries::new(samples).with_rate(rate).into())),
+            .prop_map(|(samples, rate)| ("hum", TimeSeries::new(samples).with_sample_rate(rate).into())),
         (text(), text()).prop_map(|(code, text)| ("note", Message::new(text).with_native_code(code).into())),
         (text(), text()).prop_map(|(code, text)| ("alarm", Alarm::new(text).with_native_code(code).into())),
         text().prop_map(|id| ("changed", Reading::from(id).with_asset_type("Gauge"))),
         condition.prop_map(|condition| ("system", condition.into())),
         (entries(prop_oneof![cell(), Just(Entry::Removed)]), reset())
-            .prop_map(|(set, reset)| ("vars", Reading::from(set).with_reset(reset))),
+            .prop_map(|(set, reset)| ("vars", Reading::from(set).with_reset_triggered(reset))),
         entries(prop_oneof![entries(cell()).prop_map(Entry::Row), Just(Entry::Removed)])
             .prop_map(|table| ("offsets", table.into())),
     ]
@@ -102,7 +102,7 @@ fn what_cannot_be_carried_is_refused_and_writes_nothing() {
         ("system", Condition::fault().with_native_code("a:b").with_condition_id("c").into()),
         ("vars", DataSet::from_iter([("two words", 1)]).into()),
         ("vars", DataSet::from_iter([("path", r"C:\my parts\")]).into()),
-        ("parts", Reading::from(0).with_reset("DAY 1")),
+        ("parts", Reading::from(0).with_reset_triggered("DAY 1")),
         ("@REMOVE_ASSET@", "T1".into()),
         ("", 1.into()),
     ];

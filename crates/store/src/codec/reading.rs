@@ -53,7 +53,7 @@ pub(super) fn put_value(out: &mut Vec<u8>, value: &Value) -> u8 {
             VECTOR
         }
         Value::TimeSeries(series) => {
-            out.put_number(series.rate().unwrap_or(f64::NAN));
+            out.put_number(series.sample_rate().unwrap_or(f64::NAN));
             out.put_varint(series.samples().len() as u64);
             series.samples().iter().for_each(|sample| out.put_number(*sample));
             TIME_SERIES
@@ -92,7 +92,7 @@ pub(super) fn take_value(input: &mut Input<'_>, kind: u8) -> Result<Value, Malfo
         VECTOR => [input.number()?, input.number()?, input.number()?].into(),
         TIME_SERIES => {
             let rate = input.number()?;
-            TimeSeries::new(input.list(Input::number)?).with_rate(rate).into()
+            TimeSeries::new(input.list(Input::number)?).with_sample_rate(rate).into()
         }
         MESSAGE => Message::new(input.text()?).with_native_code(input.text()?).into(),
         ALARM => Alarm::new(input.text()?)
@@ -123,7 +123,7 @@ pub(super) fn put_attributes(out: &mut Vec<u8>, reading: &Reading) {
     if let Some(duration) = reading.duration() {
         out.put_number(duration);
     }
-    put_texts(out, [reading.reset(), reading.asset_type(), reading.hash()]);
+    put_texts(out, [reading.reset_triggered(), reading.asset_type(), reading.hash()]);
 }
 
 pub(super) fn take_attributes(input: &mut Input<'_>, value: Value) -> Result<Reading, Malformed> {
@@ -141,7 +141,7 @@ pub(super) fn take_attributes(input: &mut Input<'_>, value: Value) -> Result<Rea
         reading = reading.with_duration(input.number()?);
     }
     let setters: [fn(Reading, Text) -> Reading; 3] =
-        [Reading::with_reset, Reading::with_asset_type, Reading::with_hash];
+        [Reading::with_reset_triggered, Reading::with_asset_type, Reading::with_hash];
     setters.into_iter().try_fold(reading, |reading, set| match input.text()? {
         "" => Ok(reading),
         text => Ok(set(reading, text.into())),

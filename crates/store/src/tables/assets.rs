@@ -19,7 +19,7 @@ pub(super) fn write(transaction: &WriteTransaction, changes: &[AssetChange], nex
         let (asset, known) = match change {
             AssetChange::Stored(asset) => (asset, None),
             AssetChange::Removed(asset) => {
-                let known = table.get(asset.id().as_bytes())?;
+                let known = table.get(asset.asset_id().as_bytes())?;
                 (asset, known.map(|row| Input::new(unseal(row.value())?).varint()).transpose()?)
             }
             AssetChange::Evicted(id) => {
@@ -31,7 +31,7 @@ pub(super) fn write(transaction: &WriteTransaction, changes: &[AssetChange], nex
             row.put_varint(known.unwrap_or(*next));
             row.put_text(&asset.to_xml());
         });
-        table.insert(asset.id().as_bytes(), row.as_slice())?;
+        table.insert(asset.asset_id().as_bytes(), row.as_slice())?;
         *next += u64::from(known.is_none());
     }
     Ok(())
@@ -56,5 +56,5 @@ fn parse(id: &str, text: &str) -> Result<Asset, Fault> {
         .or_else(|_| Asset::read_with(text, limits))
         .map_err(|error| Fault::damaged(format!("asset `{}` cannot be read: {error}", Text::excerpt(id))))?;
     // An id can have characters that XML cannot.
-    Ok(if asset.id() == id { asset } else { asset.with_id(id) })
+    Ok(if asset.asset_id() == id { asset } else { asset.with_asset_id(id) })
 }

@@ -62,7 +62,7 @@ impl Tables {
         let data_items = read_data_items(&transaction)?;
         let older_values = observations::read_snapshot(&transaction, head)?;
         let records = observations::read_records(&transaction, head)?;
-        let mut all = older_values.iter().map(|older| &**older).chain(&records);
+        let mut all = older_values.iter().map(|older| older.record()).chain(&records);
         if all.any(|record| record.key().index() >= data_items.len()) {
             return Err(Fault::damaged("an observation has no data item"));
         }

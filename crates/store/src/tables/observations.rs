@@ -93,7 +93,7 @@ pub(super) fn write_snapshot(transaction: &WriteTransaction, first: u64, values:
     transaction.delete_table(SNAPSHOT)?;
     Tail::default().extend(&mut transaction.open_table(SNAPSHOT)?, 0, values, |block, value, time| {
         block.put_varint(value.sequence());
-        put_record(block, value, time);
+        put_record(block, value.record(), time);
     })
 }
 

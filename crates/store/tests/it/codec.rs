@@ -40,7 +40,8 @@ fn value() -> impl Strategy<Value = Value> {
         any::<i64>().prop_map(Value::from),
         text().prop_map(Value::from),
         [number(), number(), number()].prop_map(Value::from),
-        (vec(number(), 0..4), option::of(number())).prop_map(|(all, rate)| TimeSeries::new(all).with_rate(rate).into()),
+        (vec(number(), 0..4), option::of(number()))
+            .prop_map(|(all, rate)| TimeSeries::new(all).with_sample_rate(rate).into()),
         (text(), text()).prop_map(|(text, code)| Message::new(text).with_native_code(code).into()),
         texts().prop_map(|[a, b, c, d, e]| {
             Alarm::new(a).with_code(b).with_native_code(c).with_severity(d).with_state(e).into()
@@ -58,7 +59,8 @@ fn reading() -> impl Strategy<Value = Reading> {
     let attributes = option::of((number(), text(), text(), text(), quality, any::<bool>()));
     (value(), attributes).prop_map(|(value, attributes)| {
         let Some((duration, reset, asset_type, hash, quality, deprecated)) = attributes else { return value.into() };
-        let reading = Reading::from(value).with_duration(duration).with_reset(reset).with_asset_type(asset_type);
+        let reading =
+            Reading::from(value).with_duration(duration).with_reset_triggered(reset).with_asset_type(asset_type);
         quality.into_iter().fold(reading.with_hash(hash).with_deprecated(deprecated), Reading::with_quality)
     })
 }

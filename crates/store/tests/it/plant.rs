@@ -80,7 +80,7 @@ pub fn feed(agent: &Agent, numbers: std::ops::Range<u64>, each: u64) {
 }
 
 pub fn part(id: &str, note: &str) -> Asset {
-    Asset::read(format!("<Part><Note>{note}</Note></Part>")).unwrap().0.with_id(id)
+    Asset::read(format!("<Part><Note>{note}</Note></Part>")).unwrap().0.with_asset_id(id)
 }
 
 pub fn store_part(agent: &Agent, id: &str, note: &str) {
@@ -109,7 +109,7 @@ pub fn assets(agent: &Agent) -> Vec<Asset> {
 }
 
 pub fn asset_ids(agent: &Agent) -> Vec<String> {
-    assets(agent).iter().map(|asset| asset.id().to_owned()).collect()
+    assets(agent).iter().map(|asset| asset.asset_id().to_owned()).collect()
 }
 
 /// Whether all that was shown, and should still be in the buffer, is there unchanged.

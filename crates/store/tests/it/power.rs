@@ -127,7 +127,7 @@ fn a_commit_that_is_offered_twice_is_stored_once() {
     }
 
     let folder = tempfile::tempdir().unwrap();
-    let small = || builder().with_buffer_size(64).with_max_assets(3);
+    let small = || builder().with_buffer_size(64).with_asset_buffer_size(3);
     let agent = small().with_storage(Twice(Store::open(&folder).unwrap())).build().unwrap();
     feed(&agent, 0..500, 20);
     ["a", "b", "c", "d", "b"].into_iter().for_each(|id| store_part(&agent, id, "cast"));

@@ -106,14 +106,14 @@ fn a_changed_device_file_keeps_the_history_that_still_has_meaning() {
 #[test]
 fn assets_keep_their_order_and_a_lower_limit_evicts_for_good() {
     let folder = tempdir().unwrap();
-    let agent = start(builder().with_max_assets(4), &folder);
+    let agent = start(builder().with_asset_buffer_size(4), &folder);
     ["z", "y", "x", "w", "v", "x"].into_iter().for_each(|id| store_part(&agent, id, "cast"));
     source(&agent).remove_asset("w", time(2)).unwrap();
     agent.close();
     assert_eq!(asset_ids(&agent), ["x", "v", "w", "y"]);
 
     assert_eq!(assets(&start(builder(), &folder)), assets(&agent));
-    assert_eq!(asset_ids(&start(builder().with_max_assets(2), &folder)), ["x", "v"]);
+    assert_eq!(asset_ids(&start(builder().with_asset_buffer_size(2), &folder)), ["x", "v"]);
     assert_eq!(asset_ids(&start(builder(), &folder)), ["x", "v"]);
 }
 
@@ -127,7 +127,7 @@ fn no_asset_that_was_accepted_stops_the_next_start() {
     let misnamed = "<MTConnectAssets><Assets><MTConnectDevices/></Assets></MTConnectAssets>";
     assert!(mtconnect_assets::Asset::read(misnamed).is_err(), "an asset named like a document would not read back");
     let (asset, _) = mtconnect_assets::Asset::read_with(deep, limits).unwrap();
-    source(&agent).store_asset(asset.with_id("deep"), time(1)).unwrap();
+    source(&agent).store_asset(asset.with_asset_id("deep"), time(1)).unwrap();
     agent.close();
     assert_eq!(assets(&start(builder(), &folder)), assets(&agent));
 }
@@ -135,7 +135,7 @@ fn no_asset_that_was_accepted_stops_the_next_start() {
 #[test]
 fn the_folder_stops_growing_once_the_buffer_is_full() {
     let folder = tempdir().unwrap();
-    let agent = start(builder().with_buffer_size(8192).with_max_assets(8), &folder);
+    let agent = start(builder().with_buffer_size(8192).with_asset_buffer_size(8), &folder);
     let mut sizes = Vec::new();
     for lap in 0..40 {
         feed(&agent, lap * 8192..(lap + 1) * 8192, 1024);

@@ -111,7 +111,9 @@ fn with_condition(slot: Slot, condition: Condition, mut next: Numbered) -> Slot 
 #[inline(never)]
 fn with_change(slot: Slot, change: DataSet, mut next: Numbered) -> Slot {
     let stored = match slot {
-        Slot::One(mut last) if next.reading.reset().is_none() => std::mem::take(last.record.reading.value_mut()),
+        Slot::One(mut last) if next.record.reading.reset_triggered().is_none() => {
+            std::mem::take(last.record.reading.value_mut())
+        }
         _ => Value::Unavailable,
     };
     let mut set = if let Value::DataSet(set) = stored { set } else { DataSet::new() };

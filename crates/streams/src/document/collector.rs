@@ -106,7 +106,7 @@ impl Collector {
                 ("statistic", _) => constants.statistic = value,
                 ("type", Condition(_)) => constants.condition_type = value,
                 ("duration", _) if let Ok(seconds) = trimmed.parse() => reading = reading.with_duration(seconds),
-                ("resetTriggered", _) => reading = reading.with_reset(value),
+                ("resetTriggered", _) => reading = reading.with_reset_triggered(value),
                 ("assetType", _) => reading = reading.with_asset_type(value),
                 ("hash", _) => reading = reading.with_hash(value),
                 ("quality", _) if let Some(quality) = Quality::from_word(trimmed) => {
@@ -260,7 +260,7 @@ impl Collector {
         if untold > 0 {
             diagnostics.push(Diagnostic::warning("more-findings", format!("{untold} more findings are not listed")));
         }
-        let version = version.or_else(|| header.agent_version()?.parse().ok()).unwrap_or(Version::LATEST);
+        let version = version.or_else(|| header.agent_version()?.parse().ok());
         (StreamsDocument { header, version, observations, devices, components, extensions }, diagnostics)
     }
 }

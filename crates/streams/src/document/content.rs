@@ -80,7 +80,7 @@ impl Shape {
             _ if text.eq_ignore_ascii_case(UNAVAILABLE) => Value::Unavailable,
             Self::Sample => Value::Vector(numbers(text).and_then(|all| all.try_into().ok()).ok_or("a number")?),
             Self::TimeSeries => TimeSeries::new(numbers(text).ok_or("a list of numbers")?)
-                .with_rate(parts.and_then(|all| all.rate))
+                .with_sample_rate(parts.and_then(|all| all.rate))
                 .into(),
             Self::Entries if text.is_empty() => DataSet::new().into(),
             // A vendor's plain event may have a name such as `x:RotaryTable`.

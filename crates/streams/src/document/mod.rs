@@ -40,7 +40,7 @@ pub use stream::{ComponentStream, DeviceStream};
 #[derive(Clone, Debug, PartialEq)]
 pub struct StreamsDocument {
     header: Header,
-    version: Version,
+    version: Option<Version>,
     observations: Vec<Observation>,
     devices: Vec<DeviceStream>,
     components: Vec<ComponentStream>,
@@ -48,7 +48,7 @@ pub struct StreamsDocument {
 }
 
 impl StreamsDocument {
-    /// A document of the latest version with these observations, which may come from any other documents.
+    /// A document with these observations, which may come from any other documents.
     ///
     /// ```
     /// use mtconnect_core::{Format, Header, Timestamp, Version};
@@ -69,7 +69,7 @@ impl StreamsDocument {
         let components: Vec<_> = components.filter(|each| known_components.insert(each.key())).cloned().collect();
         let devices = observations.iter().map(Observation::device);
         let devices = devices.filter(|each| known_devices.insert(each.key())).cloned().collect();
-        Self { header, version: Version::LATEST, observations, devices, components, extensions: Vec::new() }
+        Self { header, version: None, observations, devices, components, extensions: Vec::new() }
     }
 
     /// Adds a device that may have no observations. Before 1.4 a document needs at least one (Part 1 §5.10).
@@ -123,8 +123,8 @@ impl StreamsDocument {
         &self.header
     }
 
-    /// The version that the namespace names, or else the header, or else the latest.
-    pub fn version(&self) -> Version {
+    /// The version that the namespace names, or else the header, if it was read.
+    pub fn version(&self) -> Option<Version> {
         self.version
     }
 

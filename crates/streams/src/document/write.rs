@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use mtconnect_core::{
-    DocumentKind, Format, Rule, Value,
+    DocumentKind, Format, ProtocolRule, Value,
     value::Kind,
     xml::{Element, Limits, Name},
 };
@@ -35,7 +35,7 @@ pub(super) fn write(document: &StreamsDocument, format: &Format) -> String {
         let own = vec![("name", Some(device.name())), ("uuid", Some(device.uuid()))];
         frame.device(&bindings.with(own, None, device.extension_attributes(), |all| frame::start(json, all)));
         for Group { stream, children, .. } in children {
-            let stand_in = (!format.version().has(Rule::NamelessComponentStreams)).then_some(stream.id());
+            let stand_in = (!format.version().has(ProtocolRule::NamelessComponentStreams)).then_some(stream.id());
             let own = vec![
                 ("component", Some(stream.component())),
                 ("componentId", Some(stream.id())),

@@ -1,7 +1,7 @@
 //! The attributes that vary from one observation of a data item to the next.
 
 use mtconnect_core::{
-    Reading, Rule, Version,
+    ProtocolRule, Reading, Version,
     value::{Condition, Level, UNAVAILABLE, Value},
 };
 
@@ -28,9 +28,12 @@ pub(super) fn each(template: &Template, reading: &Reading, version: Version, mut
     let mut text = |name, value: Option<&str>| value.into_iter().for_each(|value| put(name, Attribute::Text(value)));
     let needs_type = matches!(template.needs, Needs::AssetType);
     text("assetType", reading.asset_type().or(needs_type.then_some(UNAVAILABLE)));
-    text("hash", reading.hash().filter(|_| version.has(Rule::Hashes)));
-    text("quality", reading.quality().filter(|_| version.has(Rule::Validation)).map(|quality| quality.as_str()));
-    text("resetTriggered", reading.reset());
+    text("hash", reading.hash().filter(|_| version.has(ProtocolRule::Hashes)));
+    text(
+        "quality",
+        reading.quality().filter(|_| version.has(ProtocolRule::Validation)).map(|quality| quality.as_str()),
+    );
+    text("resetTriggered", reading.reset_triggered());
     match (reading.value(), &template.needs) {
         (Value::Condition(condition), needs) => {
             let fallback = if let Needs::ConditionId(id) = needs { Some(id.as_str()) } else { None };
@@ -53,7 +56,7 @@ pub(super) fn each(template: &Template, reading: &Reading, version: Version, mut
         (_, Needs::Count) => put("count", Attribute::Count(0)),
         (Value::TimeSeries(series), _) => {
             put("sampleCount", Attribute::Count(series.samples().len()));
-            series.rate().into_iter().for_each(|rate| put("sampleRate", Attribute::Number(rate)));
+            series.sample_rate().into_iter().for_each(|rate| put("sampleRate", Attribute::Number(rate)));
         }
         (_, Needs::SampleCount) => put("sampleCount", Attribute::Count(0)),
         _ => {}
@@ -61,7 +64,7 @@ pub(super) fn each(template: &Template, reading: &Reading, version: Version, mut
     if let Some(seconds) = reading.duration() {
         put("duration", Attribute::Number(seconds));
     }
-    if reading.is_deprecated() && version.has(Rule::Validation) {
+    if reading.is_deprecated() && version.has(ProtocolRule::Validation) {
         put("deprecated", Attribute::True);
     }
 }
@@ -73,7 +76,7 @@ fn codes(
     text: &mut impl FnMut(&'static str, Option<&str>),
 ) {
     let (code, id) = (condition.native_code(), condition.condition_id());
-    if version.has(Rule::ConditionIds) && condition.level() != Level::Unavailable {
+    if version.has(ProtocolRule::ConditionIds) && condition.level() != Level::Unavailable {
         text("conditionId", id.or(code).or(fallback.filter(|_| condition.is_active())));
         text("nativeCode", code);
     } else if let Some(id) = id.filter(|id| Some(*id) != code && Some(*id) != fallback) {

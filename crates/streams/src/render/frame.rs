@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use mtconnect_core::{DocumentKind, Format, Header, JsonVersion, Reading, Rule, Timestamp, TimestampPrinter, Version};
+use mtconnect_core::{
+    DocumentKind, Format, Header, JsonVersion, ProtocolRule, Reading, Timestamp, TimestampPrinter, Version,
+};
 use mtconnect_devices::Category;
 
 use super::{Template, json, template::append_attributes, xml};
@@ -255,7 +257,7 @@ pub(crate) fn device_start(json: bool, name: &str, uuid: &str) -> Box<[u8]> {
 
 /// The attributes of a `ComponentStream`. Where the version requires a name, the id stands in for a missing one.
 pub(crate) fn component_start(json: bool, version: Version, kind: &str, id: &str, name: Option<&str>) -> Box<[u8]> {
-    let name = name.or((!version.has(Rule::NamelessComponentStreams)).then_some(id));
+    let name = name.or((!version.has(ProtocolRule::NamelessComponentStreams)).then_some(id));
     start(json, &[("component", Some(kind)), ("componentId", Some(id)), ("name", name)])
 }
 

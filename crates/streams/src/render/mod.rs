@@ -7,7 +7,7 @@ mod layout;
 mod template;
 mod xml;
 
-use mtconnect_core::{Format, Header, Rule};
+use mtconnect_core::{Format, Header, ProtocolRule};
 use mtconnect_devices::Device;
 
 pub(crate) use self::{
@@ -40,10 +40,15 @@ pub(crate) fn write(
             if component.replace(item.component) != Some(item.component) {
                 frame.component(&layout.components[item.component as usize]);
             }
-            frame.observation(&item.template, observation.sequence, observation.timestamp, &observation.reading);
+            frame.observation(
+                &item.template,
+                observation.sequence,
+                observation.record.timestamp,
+                &observation.record.reading,
+            );
         }
     }
-    if order.is_empty() && !format.version().has(Rule::EmptyStreams) {
+    if order.is_empty() && !format.version().has(ProtocolRule::EmptyStreams) {
         for device in asked {
             frame.device(&frame::device_start(format.json_version().is_some(), device.name(), device.uuid()));
         }
@@ -68,7 +73,7 @@ fn document_order(catalog: &Catalog, format: &Format, observations: &[Numbered])
     let mut order = Vec::with_capacity(observations.len());
     let mut last: Option<(usize, &Layout)> = None;
     for (index, observation) in observations.iter().enumerate() {
-        let Some((device, position)) = catalog.place(observation.key) else { continue };
+        let Some((device, position)) = catalog.place(observation.record.key) else { continue };
         let known = last.filter(|(known, _)| *known == device);
         let layout = last.insert(known.unwrap_or_else(|| (device, catalog.ranked(device).layout(format)))).1;
         let item = &layout.items[position];

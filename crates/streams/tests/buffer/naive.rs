@@ -16,7 +16,7 @@ fn record() -> impl Strategy<Value = Record> {
         3 => (0..9).prop_map(|number| (0, Reading::from(number))),
         3 => (level, code).prop_map(|(level, code)| (1, Condition::new(level).with_native_code(code).into())),
         3 => (entries, 0..6).prop_map(|(entries, chance)| {
-            (2, Reading::from(DataSet::from_iter(entries)).with_reset(if chance == 0 { "DAY" } else { "" }))
+            (2, Reading::from(DataSet::from_iter(entries)).with_reset_triggered(if chance == 0 { "DAY" } else { "" }))
         }),
         1 => (0..3u32).prop_map(|key| (key, Reading::default())),
     ];
@@ -25,12 +25,12 @@ fn record() -> impl Strategy<Value = Record> {
 
 /// What is current for one data item, worked out from the whole history.
 fn naive_current(history: &[Numbered], key: DataItemKey) -> Vec<Numbered> {
-    let own: Vec<&Numbered> = history.iter().filter(|each| each.key() == key).collect();
+    let own: Vec<&Numbered> = history.iter().filter(|each| each.record().key() == key).collect();
     let Some(&last) = own.last() else { return Vec::new() };
     let with_value = |value: Value| {
-        let mut reading = last.reading().clone();
+        let mut reading = last.record().reading().clone();
         *reading.value_mut() = value;
-        vec![Numbered::new(last.sequence(), Record::new(key, last.timestamp(), reading))]
+        vec![Numbered::new(last.sequence(), Record::new(key, last.record().timestamp(), reading))]
     };
     match last.value() {
         Value::Condition(condition) => {
@@ -53,7 +53,7 @@ fn naive_current(history: &[Numbered], key: DataItemKey) -> Vec<Numbered> {
         Value::DataSet(_) => {
             let mut entries = BTreeMap::new();
             for each in &own {
-                if each.value().is_unavailable() || each.reading().reset().is_some() {
+                if each.value().is_unavailable() || each.record().reading().reset_triggered().is_some() {
                     entries.clear();
                 }
                 entries.extend(each.value().as_data_set().into_iter().flat_map(DataSet::iter));
@@ -100,7 +100,7 @@ proptest! {
             let held = (first + 1..=history.len()).contains(&at);
             prop_assert_eq!(buffer.current_at(at as u64, &selection), held.then(|| current(&history[..at])));
             let window = at as u64..at as u64 + 7;
-            let wanted = |each: &&Numbered| window.contains(&each.sequence()) && selection.contains(each.key());
+            let wanted = |each: &&Numbered| window.contains(&each.sequence()) && selection.contains(each.record().key());
             let expected: Vec<_> = history[first..].iter().filter(wanted).cloned().collect();
             prop_assert_eq!(buffer.sample(window, &selection).collect::<Vec<_>>(), expected);
         }

@@ -17,7 +17,10 @@ fn no_observation_of_a_real_document_is_lost() {
             StreamsDocument::read(&bytes).unwrap_or_else(|why| panic!("{}", why.in_file(path.display())));
         let written = String::from_utf8_lossy(&bytes).matches("dataItemId").count();
         assert_eq!(document.observations().len(), written, "{}", path.display());
-        let (again, _) = StreamsDocument::read(document.write(&Format::xml(document.version()))).unwrap();
+        let (again, _) = StreamsDocument::read(
+            document.write(&Format::xml(document.version().unwrap_or(mtconnect_core::Version::LATEST))),
+        )
+        .unwrap();
         assert_eq!(values(&again), values(&document), "{}", path.display());
         total += written;
     }

@@ -50,7 +50,7 @@ fn both_versions_give_what_the_xml_gives() {
         let (document, diagnostics) = StreamsDocument::read(text.to_string()).unwrap();
         assert_eq!(diagnostics, []);
         assert_eq!(document.observations(), read(EVERY_KIND).0.observations());
-        assert_eq!((document.version(), document.header().instance_id()), (Version::V2_3, u64::MAX));
+        assert_eq!((document.version(), document.header().instance_id()), (Some(Version::V2_3), u64::MAX));
     }
 }
 

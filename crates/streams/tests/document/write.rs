@@ -26,10 +26,11 @@ fn reading() -> impl Strategy<Value = (usize, Reading)> {
         (0..6_usize).prop_map(|item| (item, Value::Unavailable.into())),
         (number(), 0.0..100.0).prop_map(|(value, seconds)| (0, Reading::from(value).with_duration(seconds))),
         [number(), number(), number()].prop_map(|vector| (0, vector.into())),
-        vec(number(), 0..4).prop_map(|samples| (1, TimeSeries::new(samples).with_rate(50.0).into())),
+        vec(number(), 0..4).prop_map(|samples| (1, TimeSeries::new(samples).with_sample_rate(50.0).into())),
         text().prop_map(|text| (2, text.into())),
         (text(), text()).prop_map(|(text, code)| (3, Message::new(text).with_native_code(code).into())),
-        entries(prop_oneof![cell(), Just(Entry::Removed)], 0).prop_map(|set| (4, Reading::from(set).with_reset("DAY"))),
+        entries(prop_oneof![cell(), Just(Entry::Removed)], 0)
+            .prop_map(|set| (4, Reading::from(set).with_reset_triggered("DAY"))),
         entries(entries(cell(), 1).prop_map(Entry::Row), 0).prop_map(|table| (5, table.into())),
         (level, text(), text()).prop_map(|(level, code, text)| {
             // The schemas give `Unavailable` no id.

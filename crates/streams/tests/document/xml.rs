@@ -17,8 +17,8 @@ fn every_kind_of_value_is_typed_and_in_sequence_order() {
         Value::Unavailable.into(),
         Reading::from(12.5).with_duration(1.5),
         [1.0, 2.5, f64::NEG_INFINITY].into(),
-        TimeSeries::new([0.1, 0.2]).with_rate(100.0).into(),
-        Reading::from("42").with_reset("DAY"),
+        TimeSeries::new([0.1, 0.2]).with_sample_rate(100.0).into(),
+        Reading::from("42").with_reset_triggered("DAY"),
         Message::new("Mill & Turn").with_native_code("M3").into(),
         DataSet::from_iter([("feed", Entry::from(12)), ("tool", "007".into()), ("old", Entry::Removed)]).into(),
         DataSet::from_iter([("G54", DataSet::from_iter([("X", 1.5)]))]).into(),
@@ -110,7 +110,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
         assert_eq!(StreamsDocument::read(saved).unwrap().0, clean);
     }
     let old = text.replace("org:MTConnectStreams:2.7", "com:MTConnectStreams:1.0");
-    assert_eq!(StreamsDocument::read(old).unwrap().0.version(), Version::V1_0);
+    assert_eq!(StreamsDocument::read(old).unwrap().0.version(), Some(Version::V1_0));
 }
 
 #[test]

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use mtconnect_agent::{Agent, Batch, Handle, Query, Source, SourceOptions, Update, shdr};
-use mtconnect_core::value::{Condition, DataSet};
-use mtconnect_cutting_tool::{CuttingTool, Direction, Life, LifeType, Status};
-use mtconnect_devices::{Component, DataItem, Device, DeviceModel, Filter, Representation};
-use mtconnect_http::{Options, Page, Server};
+use mtconnect::agent::{Agent, Batch, DataItemHandle, Query, Source, SourceOptions, Update, shdr};
+use mtconnect::core::value::{Condition, DataSet};
+use mtconnect::cutting_tool::{CountDirection, CuttingTool, Life, LifeType, Status};
+use mtconnect::devices::{Component, DataItem, Device, DeviceModel, Filter, Representation};
+use mtconnect::http::{Options, Page, Server};
 use tokio::net::TcpListener;
 
 /// The result of anything here that can fail.
@@ -18,33 +18,33 @@ const PUNCH: &str = "punch.1";
 /// What the press reports.
 pub fn model() -> DeviceModel {
     let position = DataItem::sample("depth", "POSITION").with_sub_type("ACTUAL").with_units("MILLIMETER");
-    let ram = Component::new("Linear", "ram")
+    let ram = Component::new("ram", "Linear")
         .with_name("Z")
         .with_data_item(position.with_native_units("INCH").with_filter(Filter::minimum_delta(0.1)))
         .with_data_item(DataItem::sample("load", "LOAD").with_units("PERCENT"))
         .with_data_item(DataItem::condition("overload", "LOAD"));
-    let controller = Component::new("Controller", "control")
+    let controller = Component::new("control", "Controller")
         .with_data_item(DataItem::event("execution", "EXECUTION"))
         .with_data_item(DataItem::event("parts", "PART_COUNT"))
         .with_data_item(DataItem::event("recipe", "VARIABLE").with_representation(Representation::DataSet))
         .with_data_item(DataItem::condition("system", "SYSTEM"));
-    let hydraulic = Component::new("Hydraulic", "hydraulic")
+    let hydraulic = Component::new("hydraulic", "Hydraulic")
         .with_data_item(DataItem::sample("oil", "TEMPERATURE").with_name("oil_temp").with_units("CELSIUS"));
     let press = Device::new("p", "press", "press-1")
         .with_description("A 200 t hydraulic press")
         .with_data_item(DataItem::event("avail", "AVAILABILITY"))
-        .with_component(Component::new("Axes", "axes").with_component(ram))
+        .with_component(Component::new("axes", "Axes").with_component(ram))
         .with_component(controller)
-        .with_component(Component::new("Systems", "systems").with_component(hydraulic));
+        .with_component(Component::new("systems", "Systems").with_component(hydraulic));
     DeviceModel::new().with_device(press)
 }
 
 /// The press's control, as a source of values.
 pub struct Press {
     source: Source,
-    depth: Handle,
-    load: Handle,
-    parts: Handle,
+    depth: DataItemHandle,
+    load: DataItemHandle,
+    parts: DataItemHandle,
 }
 
 impl Press {
@@ -77,12 +77,12 @@ impl Press {
     /// Reports one stroke, and counts it against the punch. The punch's count outlives a restart, so it is the part count.
     pub async fn stroke(&self, inches: f64, load: f64) -> Result<()> {
         let (agent, now) = (self.source.agent(), self.source.now());
-        let stored = agent.assets_by_id(&[PUNCH]).ok();
+        let stored = agent.assets_by_id([PUNCH]).ok();
         let mut punch = match stored.as_ref().and_then(|found| found.assets().first()?.as_cutting_tool()) {
             Some(punch) => punch.clone(),
             None => CuttingTool::builder(PUNCH, "punch", "1", now)
-                .status(Status::New)
-                .life(Life::new(LifeType::PartCount, Direction::Up).with_limit(50_000.0).with_value(0.0))
+                .with_status(Status::New)
+                .with_life(Life::new(LifeType::PartCount, CountDirection::Up).with_limit(50_000.0).with_value(0.0))
                 .build()?,
         };
         punch.record_use(&LifeType::PartCount, 1.0)?;
@@ -113,12 +113,12 @@ pub async fn read_oil_unit(agent: Agent, port: u16) {
     let options =
         SourceOptions::new().with_device("press").with_adapter("oil_unit", &format!("shdr://127.0.0.1:{port}"));
     let link = shdr::Options::new().with_reconnect_interval(Duration::from_secs(1));
-    shdr::run(agent.source(options), "127.0.0.1".into(), port, link).await;
+    shdr::run(agent.source(options), "127.0.0.1", port, link).await;
 }
 
 /// Serves HTTP until the agent closes.
 pub async fn serve(agent: Agent, listener: TcpListener) -> io::Result<()> {
-    let options = Options::new().with_route("/health", || Page::new(200, "text/plain", b"ok".to_vec()));
+    let options = Options::new().with_route("/health", || Page::new(200, "text/plain", "ok"));
     Server::new(agent, options).serve(listener).await
 }
 

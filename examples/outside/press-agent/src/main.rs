@@ -2,8 +2,8 @@
 
 use std::{env, io, time::Duration};
 
-use mtconnect_agent::Agent;
-use mtconnect_store::Store;
+use mtconnect::agent::Agent;
+use mtconnect::store::Store;
 use press_agent::{Press, Result};
 use tokio::net::TcpListener;
 

@@ -1,8 +1,8 @@
 use std::{path::Path, time::Duration};
 
-use mtconnect_agent::{Agent, Query};
-use mtconnect_core::{Version, value::Condition};
-use mtconnect_store::Store;
+use mtconnect::agent::{Agent, Query};
+use mtconnect::core::{Version, value::Condition};
+use mtconnect::store::Store;
 use press_agent::{Press, Result};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
@@ -75,7 +75,7 @@ async fn a_lost_adapter_takes_only_its_own_values() -> Result<()> {
     let agent = Agent::builder(press_agent::model()).build()?;
     let press = Press::connect(&agent)?;
     press.execution("ACTIVE")?;
-    let adapter = mtconnect_shdr::Server::bind("127.0.0.1:0").await?;
+    let adapter = mtconnect::shdr::Server::bind("127.0.0.1:0").await?;
     adapter.update(|adapter| adapter.set("oil_temp", 41.5))?;
     tokio::spawn(press_agent::read_oil_unit(agent.clone(), adapter.local_addr().port()));
     until(|| value(&agent, "oil") == "41.5").await;

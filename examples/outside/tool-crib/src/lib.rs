@@ -3,7 +3,7 @@
 use std::error::Error;
 
 use mtconnect_cutting_tool::{
-    CuttingItem, CuttingTool, Direction, EditError, Indices, Life, LifeType, Location, LocationType, Measurement,
+    CountDirection, CuttingItem, CuttingTool, EditError, Indices, Life, LifeType, Location, LocationType, Measurement,
     MeasurementType, Status, Timestamp, ToolDocument, collisions,
 };
 
@@ -16,7 +16,7 @@ pub fn attention(crib: &ToolDocument) -> Result<Vec<String>, EditError> {
     for (tool, neighbour) in crib.tools().zip(collisions(crib.tools(), Some(POTS))) {
         // Limits and tolerances may be in the catalogue alone.
         let tool = match crib.archetype_of(tool) {
-            Some(archetype) => tool.with_archetype(archetype)?,
+            Some(archetype) => tool.inherit(archetype)?,
             None => tool.clone(),
         };
         let id = tool.asset_id();
@@ -76,15 +76,15 @@ fn new_drill(serial: u64, device: &str, pot: Location, now: Timestamp) -> Result
     let length = Measurement::new(MeasurementType::OverallToolLength).with_minimum(119.9).with_maximum(120.1);
     let diameter = Measurement::new(MeasurementType::CuttingDiameter).with_nominal(8.0).with_value(8.0);
     let mut drill = CuttingTool::builder(format!("drill.{serial}"), "drill", serial.to_string(), now)
-        .device_uuid(device)
-        .description("8 mm carbide drill")
-        .status(Status::New)
-        .status(Status::Available)
-        .location(pot)
-        .recondition_count(0, Some(3))
-        .life(Life::new(LifeType::Minutes, Direction::Up).with_warning(80.0).with_limit(90.0).with_value(0.0))
-        .measurement(length.with_value(120.0))
-        .item(CuttingItem::new("1-2".parse::<Indices>()?).with_measurement(diameter))
+        .with_device_uuid(device)
+        .with_description("8 mm carbide drill")
+        .with_status(Status::New)
+        .with_status(Status::Available)
+        .with_location(pot)
+        .with_recondition_count(0, Some(3))
+        .with_life(Life::new(LifeType::Minutes, CountDirection::Up).with_warning(80.0).with_limit(90.0).with_value(0.0))
+        .with_measurement(length.with_value(120.0))
+        .with_item(CuttingItem::new("1-2".parse::<Indices>()?).with_measurement(diameter))
         .build()?;
     drill.measure(MeasurementType::OverallToolLength, 120.02)?;
     Ok(drill)

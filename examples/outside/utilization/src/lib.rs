@@ -2,8 +2,7 @@
 
 use std::{collections::BTreeMap, fmt, time::Duration};
 
-use mtconnect_client::{AssetsDocument, DeviceModel, Event, Observation};
-use mtconnect_core::{Timestamp, value::Condition};
+use mtconnect_client::{AssetsDocument, DeviceModel, Event, Observation, Timestamp, value::Condition};
 
 /// The state for time whose observations were lost.
 const UNKNOWN: &str = "UNKNOWN";
@@ -84,8 +83,8 @@ impl Plant {
         for asset in document.assets() {
             let left = asset.as_cutting_tool().and_then(|tool| tool.shortest_life()?.fraction_remaining());
             match left.filter(|_| !asset.is_removed()) {
-                Some(left) => self.tools.insert(asset.id().to_owned(), left),
-                None => self.tools.remove(asset.id()),
+                Some(left) => self.tools.insert(asset.asset_id().to_owned(), left),
+                None => self.tools.remove(asset.asset_id()),
             };
         }
     }
@@ -131,7 +130,7 @@ impl Machine {
         } else if self.execution_id.as_deref() == Some(id) {
             self.state = value.to_string();
         } else if self.counter_id.as_deref() == Some(id)
-            && let Some(count) = value.as_text().and_then(|text| text.parse::<u64>().ok())
+            && let Some(count) = value.to_number().map(|count| count as u64)
         {
             // A counter that went back was reset, and has counted from 0 since.
             self.parts += self.counter.replace(count).map_or(0, |last| count.checked_sub(last).unwrap_or(count));

@@ -3,8 +3,7 @@
 use std::time::{Duration, Instant};
 use std::{env, error::Error, process::ExitCode};
 
-use mtconnect_client::{Client, Event, FollowOptions};
-use mtconnect_core::Timestamp;
+use mtconnect_client::{Client, Event, FollowOptions, Timestamp};
 use utilization::Plant;
 
 fn run() -> Result<(), Box<dyn Error>> {
@@ -12,7 +11,7 @@ fn run() -> Result<(), Box<dyn Error>> {
         return Err("usage: utilization URL SECONDS".into());
     };
     let end = Instant::now() + Duration::from_secs(seconds.parse::<u32>()?.into());
-    let client = Client::builder(url).timeout(Duration::from_secs(5)).build_blocking()?;
+    let client = Client::builder(url).with_timeout(Duration::from_secs(5)).build_blocking()?;
     let mut plant = Plant::default();
     // A follower would wait for an agent that is not there. A probe fails at once.
     plant.describe(&client.probe()?);

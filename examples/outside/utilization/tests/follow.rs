@@ -3,10 +3,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use mtconnect_agent::{Agent, Batch, SourceOptions};
+use mtconnect::agent::{Agent, Batch, SourceOptions};
 use mtconnect_client::blocking::{Client, Follower};
 use mtconnect_client::{AssetQuery, ErrorCode, ErrorKind, FollowOptions, Position, Query};
-use mtconnect_core::{Timestamp, value::Condition};
+use mtconnect_client::{Timestamp, value::Condition};
 use press_agent::{Press, Result};
 use tokio::runtime::Runtime;
 use utilization::Plant;
@@ -87,7 +87,7 @@ fn states_parts_alarms_and_tools_are_reported() -> Result<()> {
     let report = "press: 49 parts\n  ACTIVE for 98 s\n  READY for 10 s\n  WARNING W1 on system: Oil low\n\
                   punch.1: 99.9% left\n0 observations missed, 0 restarts\n";
     assert_eq!(shop.plant.to_string(), report);
-    assert_eq!(shop.client.assets(AssetQuery::new().with_type("CuttingTool"))?.assets()[0].id(), "punch.1");
+    assert_eq!(shop.client.assets(&AssetQuery::new().with_asset_type("CuttingTool"))?.assets()[0].id(), "punch.1");
     Ok(())
 }
 
@@ -133,7 +133,7 @@ fn a_restart_keeps_the_totals_and_drops_old_alarms() -> Result<()> {
 fn a_refusal_has_the_code_of_the_agent() -> Result<()> {
     let shop = Shop::new()?;
     let _running = shop.start_agent()?;
-    let error = shop.client.current(Query::new().with_device("lathe")).unwrap_err();
+    let error = shop.client.current(&Query::new().with_device("lathe")).unwrap_err();
     assert_eq!((error.kind(), error.code()), (ErrorKind::Refused, Some(&ErrorCode::NoDevice)));
     Ok(())
 }

@@ -72,11 +72,11 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
 fn report(adapter: &mut Adapter, change: &Change) -> Result<(), EncodeError> {
     match change {
         Change::Observation { data_item_id, reading, .. } => match reading.value() {
-            Value::DataSet(entries) if reading.reset().is_none() => adapter.merge(data_item_id, entries),
+            Value::DataSet(entries) if reading.reset_triggered().is_none() => adapter.merge(data_item_id, entries),
             _ => adapter.set(data_item_id, reading.clone()),
         },
         Change::Asset { asset, .. } => {
-            let (id, asset_type) = (asset.id().into(), asset.asset_type().into());
+            let (id, asset_type) = (asset.asset_id().into(), asset.asset_type().into());
             adapter.asset(AssetCommand::Store { id, asset_type, xml: asset.to_xml() })
         }
         Change::AssetRemoved { asset_id, .. } => adapter.asset(AssetCommand::Remove { id: asset_id.to_string() }),

@@ -113,7 +113,7 @@ impl Arguments {
         let mut checker = Checker::new().with_shdr_version(self.shdr_version);
         if let Some(path) = &self.devices {
             let read = DeviceModel::read(read_file(path)?);
-            checker = checker.with_devices(read.map_err(|error| error.diagnostic().in_file(path.display()))?.0);
+            checker = checker.with_model(read.map_err(|error| error.diagnostic().in_file(path.display()))?.0);
         }
         let checker = self.device.iter().fold(checker, Checker::with_device);
         Ok(self.schema_version.into_iter().fold(checker, Checker::with_version))

@@ -20,15 +20,16 @@ type Facts = Vec<(&'static str, String)>;
 
 pub fn print(out: &mut impl Write, source: &Source, id: Option<&str>, inches: bool) -> Result<(), Failure> {
     let all = source.document.assets();
-    let chosen: Vec<_> = all.iter().filter(|asset| id.is_none_or(|id| asset.id() == id)).collect();
+    let chosen: Vec<_> = all.iter().filter(|asset| id.is_none_or(|id| asset.asset_id() == id)).collect();
     if let Some(id) = id.filter(|_| chosen.is_empty()) {
-        let hint = nearest(id, all.iter().map(|asset| asset.id())).map(|near| format!("; did you mean {near:?}?"));
+        let hint =
+            nearest(id, all.iter().map(|asset| asset.asset_id())).map(|near| format!("; did you mean {near:?}?"));
         return Err(format!("{} has no asset {id:?}{}", source.name, optional(hint)).into());
     }
     let mut page = Page { out, inches };
     for (at, asset) in chosen.into_iter().enumerate() {
         let gap = if at == 0 { "" } else { "\n" };
-        writeln!(page.out, "{gap}{} {}", asset.asset_type(), terminal_text(asset.id()))?;
+        writeln!(page.out, "{gap}{} {}", asset.asset_type(), terminal_text(asset.asset_id()))?;
         page.asset(asset, source)?;
     }
     Ok(())

@@ -34,7 +34,7 @@ impl Source {
             Some(url) => {
                 let client = options.link.client(url)?.build_blocking()?;
                 show(&format!("Reading {}", client.url()));
-                let document = client.assets(AssetQuery::new().with_removed(options.removed))?;
+                let document = client.assets(&AssetQuery::new().with_removed(options.removed))?;
                 let diagnostics = check(&document);
                 (client.url(), (document, diagnostics))
             }
@@ -55,7 +55,7 @@ impl Source {
         }
         let assets = document.assets().iter().enumerate();
         let archetypes = assets.filter(|(_, asset)| asset.as_cutting_tool_archetype().is_some());
-        let archetypes = archetypes.map(|(at, asset)| (asset.id().to_owned(), at)).collect();
+        let archetypes = archetypes.map(|(at, asset)| (asset.asset_id().to_owned(), at)).collect();
         Ok(Self { name, document, archetypes })
     }
 
@@ -66,7 +66,7 @@ impl Source {
 
     /// A tool with its archetype's values, if the archetype is here and fits.
     pub fn filled<'a>(&self, tool: &'a CuttingTool) -> Cow<'a, CuttingTool> {
-        let filled = self.archetype_of(tool).and_then(|archetype| tool.with_archetype(archetype).ok());
+        let filled = self.archetype_of(tool).and_then(|archetype| tool.inherit(archetype).ok());
         filled.map_or(Cow::Borrowed(tool), Cow::Owned)
     }
 
@@ -83,7 +83,8 @@ fn check(document: &AssetsDocument) -> Vec<Diagnostic> {
         let found = asset.as_cutting_tool().map(CuttingTool::check);
         let found = found.or_else(|| asset.as_cutting_tool_archetype().map(CuttingToolArchetype::check));
         all.extend(found.into_iter().flatten().map(|each| {
-            let named = Diagnostic::new(each.severity(), each.code(), format!("{}: {}", asset.id(), each.message()));
+            let named =
+                Diagnostic::new(each.severity(), each.code(), format!("{}: {}", asset.asset_id(), each.message()));
             let named = each.clause().into_iter().fold(named, Diagnostic::with_clause);
             each.hint().into_iter().fold(named, Diagnostic::with_hint)
         }));

@@ -154,7 +154,7 @@ fn details(observation: &Observation) -> serde_json::Map<String, Json> {
         ("subType", observation.sub_type()),
         ("statistic", observation.statistic()),
         ("compositionId", observation.composition_id()),
-        ("resetTriggered", reading.reset()),
+        ("resetTriggered", reading.reset_triggered()),
         ("assetType", reading.asset_type()),
         ("hash", reading.hash()),
         ("quality", reading.quality().map(|quality| quality.as_str())),
@@ -174,7 +174,7 @@ fn details(observation: &Observation) -> serde_json::Map<String, Json> {
             ("qualifier", condition.qualifier()),
             ("message", Some(condition.text()).filter(|text| !text.is_empty())),
         ]),
-        Value::TimeSeries(series) => all.extend(series.rate().map(|rate| ("sampleRate".into(), number(rate)))),
+        Value::TimeSeries(series) => all.extend(series.sample_rate().map(|rate| ("sampleRate".into(), number(rate)))),
         _ => {}
     }
     all.extend(reading.duration().map(|seconds| ("duration".into(), number(seconds))));

@@ -114,7 +114,7 @@ impl Row {
     fn update(&mut self, observation: &Observation) {
         match (observation.value(), &mut self.value) {
             (Value::DataSet(change), Value::DataSet(known))
-                if observation.reading().reset().is_none() && known.len() < MOST_ENTRIES =>
+                if observation.reading().reset_triggered().is_none() && known.len() < MOST_ENTRIES =>
             {
                 known.merge(change);
             }

@@ -151,8 +151,8 @@ impl Equipment {
             _ => Duration::from_secs(1),
         };
         let timeouts = Timeouts::new().with_accept(NOW).with_perform(NOW).with_hold(NOW).with_acknowledge(acknowledge);
-        let builder = Interface::builder(InterfaceType::Door).timeouts(timeouts);
-        let builder = services.iter().fold(builder, |builder, &service| builder.service(service, role));
+        let builder = Interface::builder(InterfaceType::Door).with_timeouts(timeouts);
+        let builder = services.iter().fold(builder, |builder, &service| builder.with_service(service, role));
         let mut equipment =
             Self { role, services, flaw, interfaces: Numbered::default(), outcomes: Vec::new(), effective: Vec::new() };
         equipment.number(builder.build().unwrap());

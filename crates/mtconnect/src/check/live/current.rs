@@ -83,7 +83,7 @@ impl Run<'_> {
             cases.push((Query::new().with_device(device.name()), ids_below(device), "device-filter"));
         }
         for (query, wanted, code) in cases {
-            let page = self.page(&Request::current(query), None, "Part 1 §5.4.1").await?;
+            let page = self.page(&Request::current(&query), None, "Part 1 §5.4.1").await?;
             self.only(&page, &wanted, code);
             // What a plain `current` lacks has been reported.
             let known: HashSet<_> = self.shown.values().map(|each| each.data_item_id()).collect();
@@ -107,7 +107,7 @@ impl Run<'_> {
             self.untested("`at`", "the buffer has no recent observation");
             return Ok(());
         };
-        let page = self.page(&Request::current(Query::new().with_at(at)), Some(at), "Part 1 §5.4.2").await?;
+        let page = self.page(&Request::current(&Query::new().with_at(at)), Some(at), "Part 1 §5.4.2").await?;
         self.state(&page, &[], "at-state", CLAUSE);
         if let Some(later) = page.observations().iter().find(|each| each.sequence() > at) {
             let message = format!("the state at {at} shows the later observation {}", later.sequence());

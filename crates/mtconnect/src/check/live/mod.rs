@@ -13,7 +13,7 @@ mod streaming;
 use std::{collections::BTreeMap, time::Duration};
 
 use mtconnect_client::{Client, Request};
-use mtconnect_core::{Diagnostic, DocumentKind, Header, Rule, Severity, Timestamp, Version};
+use mtconnect_core::{Diagnostic, DocumentKind, Header, ProtocolRule, Severity, Timestamp, Version};
 use mtconnect_devices::{Device, DeviceModel};
 use mtconnect_streams::document::Observation;
 
@@ -172,7 +172,7 @@ impl<'a> Run<'a> {
             let message = format!("`creationTime` is {} minutes from this computer's time", skew.as_secs() / 60);
             warn("clock-skew", message, "check both clocks, and that the agent gives UTC and not local time");
         }
-        if !self.version.has(Rule::LongHeaderVersion) {
+        if !self.version.has(ProtocolRule::LongHeaderVersion) {
             if !header.sender().is_empty() && !header.sender().starts_with("http") {
                 let message = format!("`sender` is {}", quoted(header.sender()));
                 warn("header-form", message, "write it as http://address:port/");

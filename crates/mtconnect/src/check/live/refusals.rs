@@ -1,7 +1,7 @@
 //! Requests that must be refused, and with which code (Part 1 §5.7).
 
 use mtconnect_client::{Query, Request};
-use mtconnect_core::{Diagnostic, DocumentKind, Rule, Version};
+use mtconnect_core::{Diagnostic, DocumentKind, ProtocolRule, Version};
 
 use super::{Outcome, Run, Stop};
 use crate::check::{documents, listed};
@@ -41,9 +41,9 @@ impl Run<'_> {
         let malformed = |case| Case { is_malformed: true, ..case };
         // A small `count` keeps an agent with a small buffer from refusing the default one.
         let from = |from: &dyn ToString| Request::get(&format!("/sample?from={}&count=1", from.to_string()));
-        let path = |path: &str| Request::current(Query::new().with_path(path));
+        let path = |path: &str| Request::current(&Query::new().with_path(path));
         let (table, parameters, buffer) = ("Part 1 §5.7.3", "Part 1 §5.3.1", "Part 1 §5.8.1");
-        let bad_number = if self.version.has(Rule::CountsMatches) { BAD_NUMBER } else { &BAD_NUMBER[..1] };
+        let bad_number = if self.version.has(ProtocolRule::CountsMatches) { BAD_NUMBER } else { &BAD_NUMBER[..1] };
         let mut cases = vec![
             case("a path that is not XPath", path("//DataItem[@"), BAD_PATH, table),
             case("a path that matches nothing", path(&format!("//DataItem[@id=\"{NOBODY}\"]")), BAD_PATH, table),
@@ -52,7 +52,7 @@ impl Run<'_> {
             malformed(case("a `from` that is no number", from(&"x"), BAD_NUMBER, table)),
         ];
         if let Some(machine) = self.routable_machine() {
-            let nobody = Request::current(Query::new().with_device(NOBODY));
+            let nobody = Request::current(&Query::new().with_device(NOBODY));
             let unknown = Request::probe(Some(machine.name())).target().replace("/probe", "/nonsense");
             cases.extend([
                 case("an unknown device's probe", Request::probe(Some(NOBODY)), &["NO_DEVICE"], table),
@@ -65,7 +65,7 @@ impl Run<'_> {
             cases.push(case("an unknown asset", Request::assets_by_id([NOBODY]), codes, table));
         }
         if let Some(header) = &self.latest {
-            let at = |at| Request::current(Query::new().with_at(at));
+            let at = |at| Request::current(&Query::new().with_at(at));
             let (gone, far) = (header.first_sequence().saturating_sub(1), header.last_sequence().saturating_add(FAR));
             let outside = [
                 (true, case("a `from` beyond the buffer", from(&far), OUT_OF_RANGE, table)),
@@ -87,7 +87,7 @@ impl Run<'_> {
         let code = match reply.kind {
             Some(DocumentKind::Error) => {
                 let document = documents::error(source, Some(self.version), &mut self.findings).ok_or(Stop::Failed)?;
-                if status < 400 && self.version.has(Rule::ErrorStatuses) {
+                if status < 400 && self.version.has(ProtocolRule::ErrorStatuses) {
                     let finding = Diagnostic::warning("error-status", format!("an error comes with status {status}"));
                     self.findings.first(source, "", finding.with_hint("since 1.3, clients expect 400 or 404"));
                 }

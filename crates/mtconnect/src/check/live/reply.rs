@@ -129,7 +129,7 @@ impl Run<'_> {
 
     /// The reply to a plain `current`.
     pub(super) async fn snapshot(&mut self) -> Outcome<Page> {
-        let reply = self.send(&Request::current(Query::new())).await?;
+        let reply = self.send(&Request::current(&Query::new())).await?;
         self.read_page(reply, "Part 1 §5.4")
     }
 

@@ -1,7 +1,7 @@
 //! `sample`, and paging through the buffer (Part 1 §5.3, §5.9, §5.10).
 
 use mtconnect_client::{Query, Request};
-use mtconnect_core::{Diagnostic, Rule};
+use mtconnect_core::{Diagnostic, ProtocolRule};
 
 use super::{Outcome, Run, Stop, current::path_of, reply::Page};
 use crate::check::{header, quoted};
@@ -30,7 +30,7 @@ impl Run<'_> {
     }
 
     pub(super) async fn sample(&mut self, from: u64, count: u64) -> Outcome<Page> {
-        let request = Request::sample(Query::new().with_from(from)).with_parameter("count", count);
+        let request = Request::sample(&Query::new().with_from(from)).with_parameter("count", count);
         let page = self.page(&request, Some(from), CLAUSE).await?;
         self.window(&page, &Window { from, count, only: None });
         Ok(page)
@@ -39,11 +39,12 @@ impl Run<'_> {
     pub(super) async fn default_sample(&mut self) -> Outcome {
         // The reference agent refuses a `count` above its buffer's size, even the default one.
         let size = self.latest.as_ref().map_or(u64::MAX, |header| header.buffer_size());
-        let (mut plain, count) = (Request::sample(Query::new()), DEFAULT_COUNT.min(size / 2).max(1));
+        let (mut plain, count) = (Request::sample(&Query::new()), DEFAULT_COUNT.min(size / 2).max(1));
         if count < DEFAULT_COUNT {
             plain = plain.with_parameter("count", count);
         }
-        let from_zero = (!self.version.has(Rule::CountsMatches)).then(|| plain.clone().with_parameter("from", 0));
+        let from_zero =
+            (!self.version.has(ProtocolRule::CountsMatches)).then(|| plain.clone().with_parameter("from", 0));
         for request in [plain].into_iter().chain(from_zero) {
             let page = self.page(&request, None, CLAUSE).await?;
             // An agent may make the Header after it has picked the observations, when the buffer has moved on.
@@ -79,7 +80,7 @@ impl Run<'_> {
         else {
             return Ok(());
         };
-        let request = Request::sample(Query::new().with_path(path).with_from(from)).with_parameter("count", count);
+        let request = Request::sample(&Query::new().with_path(path).with_from(from)).with_parameter("count", count);
         let page = self.page(&request, Some(from), "Part 1 §5.10").await?;
         self.window(&page, &Window { from, count, only: Some(id) });
         self.advance(&page, from);

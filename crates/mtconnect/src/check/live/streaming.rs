@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use mtconnect_client::{ErrorKind, PartStream, Query, Request};
-use mtconnect_core::{Diagnostic, Rule, Version};
+use mtconnect_core::{Diagnostic, ProtocolRule, Version};
 use tokio::time::Instant;
 
 use super::{
@@ -31,7 +31,7 @@ impl Run<'_> {
         let (mut from, length) = self.recent().await?;
         let end = self.sample(from, length).await?.header().next_sequence();
         let count = end.saturating_sub(from).div_ceil(PARTS.into()).clamp(1, length);
-        let request = Request::sample(Query::new().with_from(from)).with_parameter("count", count);
+        let request = Request::sample(&Query::new().with_from(from)).with_parameter("count", count);
         let mut stream = self.open(request, Some(from)).await?;
         for _ in 0..PARTS {
             let part = self.part(&mut stream, Some(from)).await?;
@@ -51,7 +51,7 @@ impl Run<'_> {
             query = query.with_path(path);
         }
         let asked = Instant::now();
-        let mut stream = self.open(Request::current(query), None).await?;
+        let mut stream = self.open(Request::current(&query), None).await?;
         let mut parts = Vec::new();
         for _ in 0..PARTS {
             parts.push(self.part(&mut stream, None).await?);
@@ -67,7 +67,7 @@ impl Run<'_> {
     pub(super) async fn heartbeat(&mut self) -> Outcome {
         let from = self.snapshot().await?.header().last_sequence().saturating_add(1);
         let Some((path, id)) = self.quietest() else { return Ok(()) };
-        let request = Request::sample(Query::new().with_path(path).with_from(from)).with_parameter("count", 1);
+        let request = Request::sample(&Query::new().with_path(path).with_from(from)).with_parameter("count", 1);
         let mut stream = self.open(request, Some(from)).await?;
         // The first part may go out at once, and so shows nothing.
         let mut from = self.part(&mut stream, Some(from)).await?.header().next_sequence();
@@ -77,7 +77,9 @@ impl Run<'_> {
             self.only(&part, &[&id], "path-filter");
             from = part.header().next_sequence();
             if part.observations().is_empty() {
-                if self.version.has(Rule::MixedStreams) && since.elapsed() > HEARTBEAT + self.longest_silence / 2 {
+                if self.version.has(ProtocolRule::MixedStreams)
+                    && since.elapsed() > HEARTBEAT + self.longest_silence / 2
+                {
                     let message = format!("a heartbeat came after {:.1?}, not {HEARTBEAT:?}", since.elapsed());
                     self.findings.add(&part.source, Diagnostic::warning("heartbeat-ignored", message));
                 }
@@ -116,7 +118,7 @@ impl Run<'_> {
     }
 
     async fn part(&mut self, stream: &mut Stream, oldest: Option<u64>) -> Outcome<Page> {
-        let (code, message) = match stream.parts.next().await {
+        let (code, message) = match stream.parts.next().await.transpose() {
             Ok(Some(part)) => {
                 let reply = Reply::new(self.client, &stream.request, part);
                 self.excuse(&reply, oldest).await?;

@@ -127,15 +127,16 @@ impl EquipmentBuilder {
         if own.state.is_none() {
             return Err(refuse(&"it needs an INTERFACE_STATE event (Part 5 §4.2.4.1)"));
         }
-        let mut machine = Interface::builder(own.element.parse().map_err(|why| refuse(&why))?).timeouts(self.timeouts);
+        let mut machine =
+            Interface::builder(own.element.parse().map_err(|why| refuse(&why))?).with_timeouts(self.timeouts);
         for item in &own.services {
             let service = item.service;
             if item.role == Role::Response && !self.handlers.contains_key(&service) {
                 return Err(refuse(&format_args!("it responds to {service}, which has no handler")));
             }
-            machine = machine.service(service, item.role);
+            machine = machine.with_service(service, item.role);
             if let Some(timeouts) = self.service_timeouts.get(&service) {
-                machine = machine.service_timeouts(service, *timeouts);
+                machine = machine.with_service_timeouts(service, *timeouts);
             }
         }
         let machine = machine.build().map_err(|why| refuse(&why))?;

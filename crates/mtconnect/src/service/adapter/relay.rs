@@ -35,22 +35,23 @@ pub(super) fn start(
         .with_heartbeat(settings.heartbeat)
         .with_streaming(!settings.use_polling)
         .with_backoff(adapter.ingest.reconnect_interval / 16, adapter.ingest.reconnect_interval);
-    let relay = Relay::new(source, client(config, adapter, settings)?).with_models(models).with_options(options);
+    let relay =
+        Relay::new(source, client(config, adapter, settings)?).with_device_models(models).with_follow_options(options);
     let relay = relay.with_own_device(!models && (device.is_some() || names_device));
     tasks.spawn(set!(relay, with_device(device.as_deref())).run());
     Ok(())
 }
 
 fn client(config: &Config, adapter: &Adapter, settings: &adapter::Relay) -> Result<Client, ServiceError> {
-    let mut builder = set!(Client::builder(&settings.url), max_reply_size(config.settings.limits.reply_size));
+    let mut builder = set!(Client::builder(&settings.url), with_max_reply_size(config.settings.limits.reply_size));
     if let Some(tls) = &settings.tls {
         let tls = client_tls::read(config, tls)?;
-        builder = builder.tls(if settings.verify_server { tls } else { tls.dangerously_without_verification() });
+        builder = builder.with_tls(if settings.verify_server { tls } else { tls.dangerously_without_verification() });
     }
     if let Some(user) = &settings.user {
-        builder = builder.basic_login(user, settings.password.as_ref().map_or("", Secret::expose));
+        builder = builder.with_basic_login(user, settings.password.as_ref().map_or("", Secret::expose));
     }
-    set!(builder, bearer_login(settings.token.as_ref().map(Secret::expose))).build().map_err(|error| {
+    set!(builder, with_bearer_login(settings.token.as_ref().map(Secret::expose))).build().map_err(|error| {
         ServiceError::at(config, adapter.place, Diagnostic::error("config-bad-value", error.to_string()))
     })
 }

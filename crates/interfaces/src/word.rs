@@ -6,14 +6,14 @@ use crate::ParseError;
 
 /// A vendor's or a later version's word, such as `x:BLOW_OFF`, with its spelling kept.
 ///
-/// Only parsing makes one, so a word of the standard never hides in a `Name`.
+/// Only parsing makes one, so a word of the standard never hides in a `Word`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Name {
+pub struct Word {
     bytes: [u8; Self::MAX_LEN],
     len: u8,
 }
 
-impl Name {
+impl Word {
     /// The longest name, in bytes of UTF-8.
     pub const MAX_LEN: usize = 48;
 
@@ -23,7 +23,7 @@ impl Name {
             return Err(ParseError::TooLong);
         }
         if word.is_empty() || !word.chars().all(allowed) {
-            return Err(ParseError::NotAName);
+            return Err(ParseError::NotAWord);
         }
         let mut bytes = [0; Self::MAX_LEN];
         bytes[..word.len()].copy_from_slice(word.as_bytes());
@@ -37,7 +37,7 @@ impl Name {
     }
 }
 
-impl fmt::Debug for Name {
+impl fmt::Debug for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Debug::fmt(self.as_str(), f)
     }
@@ -55,4 +55,4 @@ macro_rules! display_as_str {
 }
 pub(crate) use display_as_str;
 
-display_as_str!(Name);
+display_as_str!(Word);
