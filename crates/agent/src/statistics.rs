@@ -37,7 +37,6 @@ impl Agent {
     }
 
     /// Each adapter, with the machines that it is set to feed or has written to.
-    #[doc(hidden)]
     pub fn adapter_devices(&self) -> Vec<(AdapterStatistics, Vec<DeviceRef>)> {
         let model = self.shared().model.read().clone();
         let ingest = self.shared().ingest.lock();

@@ -38,11 +38,10 @@ use mtconnect_shdr::Shape;
 
 use crate::{DataItemHandle, Resolver};
 
-/// How the resolver's source has a data item's fields read.
-#[doc(hidden)]
+/// How the resolver's source reads a data item's SHDR fields, for a binding that gets them apart from their key.
 #[inline]
 pub fn shape(resolver: &Resolver, handle: DataItemHandle) -> Shape {
-    Shape::new(handle.kind()).with_reset_trigger(handle.has_reset_trigger()).with_validation(resolver.validates)
+    Shape::new(handle.kind()).with_reset_trigger(handle.has_reset_trigger).with_validation(resolver.validates)
 }
 
 /// The options, with what the served version decides.

@@ -73,25 +73,24 @@ impl Resolver {
 pub struct DataItemHandle {
     pub(crate) key: DataItemKey,
     kind: Kind,
-    has_reset_trigger: bool,
+    #[cfg(feature = "shdr")]
+    pub(crate) has_reset_trigger: bool,
 }
 
 impl DataItemHandle {
     pub(crate) fn new(key: DataItemKey, data_item: &DataItem) -> Self {
-        Self { key, kind: data_item.kind(), has_reset_trigger: data_item.reset_trigger().is_some() }
+        Self {
+            key,
+            kind: data_item.kind(),
+            #[cfg(feature = "shdr")]
+            has_reset_trigger: data_item.reset_trigger().is_some(),
+        }
     }
 
     /// The kind of value that it takes.
     #[inline]
     pub fn kind(self) -> Kind {
         self.kind
-    }
-
-    /// Whether it declares a `ResetTrigger`.
-    #[inline]
-    #[doc(hidden)]
-    pub fn has_reset_trigger(self) -> bool {
-        self.has_reset_trigger
     }
 }
 
