@@ -1,6 +1,7 @@
 //! The device model, through its public API.
 
 mod corpus;
+mod interfaces;
 mod json;
 mod kinds;
 mod properties;
