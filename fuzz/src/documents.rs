@@ -68,7 +68,7 @@ pub fn assets(input: &[u8]) {
             assert_eq!(**asset, again, "an asset changed:\n{xml}");
         }
     }
-    let ids = |document: &AssetsDocument| sorted(document.assets().iter().map(|asset| asset.id().to_owned()));
+    let ids = |document: &AssetsDocument| sorted(document.assets().iter().map(|asset| asset.asset_id().to_owned()));
     let hashes = |document: &AssetsDocument| document.assets().iter().map(|asset| asset.hash()).collect::<Vec<_>>();
     let read = |text: &str| AssetsDocument::read(text).map(|(document, _)| document);
     round_trips((input, Format::xml(Version::LATEST)), &document, AssetsDocument::write, read, hashes, ids);

@@ -114,7 +114,7 @@ impl AgentBuilder {
         self
     }
 
-    /// Sets the namespaces and stylesheet of one kind of document. [`Agent::format`] applies them.
+    /// Sets the namespaces and stylesheet of one kind of document. [`Agent::declared_format`] applies them.
     pub fn with_declarations(mut self, kind: DocumentKind, declarations: Declarations) -> Self {
         self.settings.declarations.retain(|(known, _)| *known != kind);
         self.settings.declarations.push((kind, Arc::new(declarations)));

@@ -61,7 +61,7 @@ use crate::config::Config;
 /// How often the service looks whether it is time to watch its files, and whether a source has changed the model.
 const TICK: Duration = Duration::from_millis(250);
 
-/// A running agent with its adapters and its HTTP server. Dropping it ends their tasks; [`stop`](Self::stop) also
+/// A running agent with its adapters and its HTTP server. Dropping it ends their tasks; [`close`](Self::close) also
 /// closes the agent and lets clients take their last answers.
 pub struct Service {
     instance: Instance,

@@ -12,7 +12,7 @@ fn open(folder: &Path) -> Result<Agent> {
 }
 
 fn value(agent: &Agent, id: &str) -> String {
-    let current = agent.current(&Query::new().with_path(&format!("//DataItem[@id='{id}']"))).unwrap();
+    let current = agent.current(&Query::new().with_path(format!("//DataItem[@id='{id}']"))).unwrap();
     current.observations().next().unwrap().value().to_string()
 }
 

@@ -1,6 +1,6 @@
 use std::{fs, path::Path, process::Command};
 
-use mtconnect_cutting_tool::{EditError, Entry, Location, Severity, Status, Timestamp, ToolDocument, Version};
+use mtconnect_cutting_tool::{DocumentEntry, EditError, Location, Severity, Status, Timestamp, ToolDocument, Version};
 
 const CRIB: &str = include_str!("crib.xml");
 
@@ -57,5 +57,5 @@ fn the_command_replaces_an_expired_drill_and_writes_version_1_5() {
     assert!(old.has_status(&Status::Expired) && old.has_status(&Status::Unavailable));
     assert_eq!((new.asset_id(), new.location(), new.item_count()), ("drill.2", Some(&Location::pot(24)), Some(2)));
     assert!(new.has_status(&Status::Measured) && new.check().is_empty());
-    assert_eq!(crib.entries().iter().filter(|entry| matches!(entry, Entry::Other(_))).count(), 1);
+    assert_eq!(crib.entries().iter().filter(|entry| matches!(entry, DocumentEntry::Other(_))).count(), 1);
 }

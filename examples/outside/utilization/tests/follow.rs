@@ -87,7 +87,10 @@ fn states_parts_alarms_and_tools_are_reported() -> Result<()> {
     let report = "press: 49 parts\n  ACTIVE for 98 s\n  READY for 10 s\n  WARNING W1 on system: Oil low\n\
                   punch.1: 99.9% left\n0 observations missed, 0 restarts\n";
     assert_eq!(shop.plant.to_string(), report);
-    assert_eq!(shop.client.assets(&AssetQuery::new().with_asset_type("CuttingTool"))?.assets()[0].id(), "punch.1");
+    assert_eq!(
+        shop.client.assets(&AssetQuery::new().with_asset_type("CuttingTool"))?.assets()[0].asset_id(),
+        "punch.1"
+    );
     Ok(())
 }
 
