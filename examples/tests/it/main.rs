@@ -5,8 +5,9 @@ mod agent;
 mod cell;
 mod check;
 mod crash;
-
 mod lossless;
+#[cfg(unix)]
+mod mqtt;
 mod outside_clients;
 mod rig;
 #[cfg(target_os = "linux")]

@@ -1,19 +1,20 @@
 //! `mtc-agent` between an adapter and Mosquitto, while it and the broker go down.
-#![cfg(unix)]
 
 use std::{
     collections::BTreeMap,
-    fs::{self, File},
+    fs,
     io::Write,
     net::{TcpListener, TcpStream},
     path::Path,
-    process::{Child, Command, Stdio},
+    process::Command,
     thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use mtconnect_client::{Query, StreamsDocument, blocking};
 use tempfile::TempDir;
+
+use crate::rig::{self, Process, wait_for};
 
 const DEVICES: &str = r#"<MTConnectDevices xmlns="urn:mtconnect.org:MTConnectDevices:2.0"><Devices>
 <Device id="m" name="mill" uuid="mill-1"><DataItems>
@@ -23,40 +24,18 @@ const DEVICES: &str = r#"<MTConnectDevices xmlns="urn:mtconnect.org:MTConnectDev
 /// Each observation's data item and value, by `instanceId` and sequence number.
 type History = BTreeMap<(u64, u64), (String, String)>;
 
-/// A process that is killed when this is dropped.
-struct Process(Child);
-
-impl Process {
-    /// Both its outputs go to the file `log`.
-    fn start(folder: &Path, log: &str, program: &str, arguments: &[&str]) -> Self {
-        // Debian puts the broker where only root's path looks.
-        let installed = Path::new("/usr/sbin").join(program);
-        let mut command = Command::new(if installed.exists() { &installed } else { Path::new(program) });
-        let log = File::create(folder.join(log)).unwrap();
-        command.args(arguments).current_dir(folder).stdin(Stdio::null()).stdout(log.try_clone().unwrap()).stderr(log);
-        Self(command.spawn().unwrap_or_else(|error| panic!("{program}: {error}")))
-    }
-
-    /// Lets it save its state first.
-    fn stop(mut self) {
-        assert!(Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status().unwrap().success());
-        self.0.wait().unwrap();
-    }
+/// Starts one of Mosquitto's programs. Both its outputs go to the file `log`.
+fn start(folder: &Path, log: &str, program: &str, arguments: &[&str]) -> Process {
+    // Debian puts the broker where only root's path looks.
+    let installed = Path::new("/usr/sbin").join(program);
+    let mut command = Command::new(if installed.exists() { &installed } else { Path::new(program) });
+    Process::logging(command.args(arguments).current_dir(folder), &folder.join(log))
 }
 
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
-#[track_caller]
-fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
-    let began = Instant::now();
-    while !condition() {
-        assert!(began.elapsed() < Duration::from_secs(40), "waited in vain for {what}");
-        thread::sleep(Duration::from_millis(50));
-    }
+/// Lets it save its state first.
+fn stop_cleanly(mut process: Process) {
+    process.signal("TERM");
+    process.exit();
 }
 
 fn read(folder: &Path, name: &str) -> String {
@@ -84,26 +63,24 @@ fn configure(folder: &Path, [shdr, mqtt, http]: [&str; 3], top: &str, adapters: 
 }
 
 fn start_broker(folder: &Path) -> Process {
-    let broker = Process::start(folder, "broker.log", "mosquitto", &["-c", "mosquitto.conf"]);
-    wait_until("the broker", || read(folder, "broker.log").contains(" running"));
+    let broker = start(folder, "broker.log", "mosquitto", &["-c", "mosquitto.conf"]);
+    wait_for("the broker", || read(folder, "broker.log").contains(" running").then_some(()));
     broker
 }
 
 fn start_agent(folder: &Path) -> Process {
-    let mut agent = Process::start(folder, "agent.log", env!("CARGO_BIN_EXE_mtc-agent"), &["run"]);
-    wait_until("the agent", || {
-        assert_eq!(agent.0.try_wait().unwrap(), None, "{}", read(folder, "agent.log"));
-        read(folder, "agent.log").contains("serving")
-    });
+    let log = folder.join("agent.log");
+    let mut agent = Process::logging(rig::command("mtc-agent").arg("run").current_dir(folder), &log);
+    agent.address(&log);
     agent
 }
 
 /// Opens a lasting session, and then writes its messages to the file `delivered`.
 fn subscribe(folder: &Path, port: &str, arguments: &[&str]) -> Process {
     let session = [&["-h", "127.0.0.1", "-p", port, "-c", "-i", "historian", "-q", "1"], arguments].concat();
-    let mut subscribing = Process::start(folder, "delivered", "mosquitto_sub", &[&session[..], &["-E"]].concat());
-    assert!(subscribing.0.wait().unwrap().success());
-    Process::start(folder, "delivered", "mosquitto_sub", &session)
+    let mut subscribing = start(folder, "delivered", "mosquitto_sub", &[&session[..], &["-E"]].concat());
+    assert!(subscribing.exit().success());
+    start(folder, "delivered", "mosquitto_sub", &session)
 }
 
 fn history(document: &StreamsDocument) -> History {
@@ -142,10 +119,8 @@ fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the
     let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
     let held = || client.sample(&Query::new().with_count(100_000)).map(|all| history(&all)).unwrap_or_default();
     let grow = |what: &str| {
-        let mut before = None;
-        wait_until(what, || {
-            Some(held().len()).filter(|now| *now > 0).is_some_and(|now| now > *before.get_or_insert(now) + 500)
-        });
+        let before = wait_for(what, || Some(held().len()).filter(|now| *now > 0));
+        wait_for(what, || (held().len() > before + 500).then_some(()));
     };
     let delivered = || -> History {
         let text = read(folder, "delivered");
@@ -156,11 +131,11 @@ fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the
     let broker = start_broker(folder);
     let _subscriber = subscribe(folder, &mqtt, &["-t", "MTConnect/Sample/mill-1"]);
     let panel = ["-h", "127.0.0.1", "-p", &mqtt, "-r", "-q", "1", "-t", "panel/program", "-m", "O42"];
-    assert!(Process::start(folder, "panel.log", "mosquitto_pub", &panel).0.wait().unwrap().success());
+    assert!(start(folder, "panel.log", "mosquitto_pub", &panel).exit().success());
     let agent = start_agent(folder);
-    wait_until("the first deliveries", || delivered().len() > 500);
+    wait_for("the first deliveries", || (delivered().len() > 500).then_some(()));
 
-    broker.stop();
+    stop_cleanly(broker);
     grow("observations during the outage");
     let shown = held();
     drop(agent);
@@ -168,13 +143,12 @@ fn a_lasting_session_gets_every_observation_though_the_agent_is_killed_while_the
     grow("observations after the restart");
     let _broker = start_broker(folder);
     let is_back = |all: &History| all.values().filter(|(_, value)| value == "O42").count() == 2;
-    wait_until("the panel's program to come back", || is_back(&held()));
+    wait_for("the panel's program to come back", || is_back(&held()).then_some(()));
     stop.send(()).unwrap();
     let _connection = adapter.join().unwrap();
 
     let is_complete = |all: &History| is_back(all) && all.values().any(|(_, value)| value == "-1");
-    wait_until("the last delivery", || is_complete(&delivered()));
-    let delivered = delivered();
+    let delivered = wait_for("the last delivery", || Some(delivered()).filter(is_complete));
     assert!(shown.iter().all(|(key, observation)| delivered.get(key) == Some(observation)));
     assert_eq!(delivered, held());
     let (_, first) = delivered.keys().next().unwrap();
@@ -206,21 +180,21 @@ fn a_clean_stop_sends_what_the_sinks_still_hold_to_topics_escaped_as_configured(
     };
     let samples = || payloads("MTConnect/Sample/mill%2D1");
     let entities = || payloads("MTConnect/Devices/mill%2D1/Observations/x");
-    wait_until("both sinks", || !samples().is_empty() && !entities().is_empty());
+    wait_for("both sinks", || (!samples().is_empty() && !entities().is_empty()).then_some(()));
 
-    let mut adapter = listener.accept().unwrap().0;
+    let mut adapter = rig::accept(&listener);
     adapter.write_all((0..2500).map(|position| format!("|x|{position}\n")).collect::<String>().as_bytes()).unwrap();
     let client = blocking::Client::new(&format!("http://127.0.0.1:{http}")).unwrap();
     let held = || history(&client.sample(&Query::new().with_count(10_000)).unwrap());
-    wait_until("the last position", || held().values().any(|(_, value)| value == "2499"));
+    wait_for("the last position", || held().values().any(|(_, value)| value == "2499").then_some(()));
     let shown = held();
     assert_eq!(samples().len(), 1);
-    agent.stop();
+    stop_cleanly(agent);
 
-    wait_until("all that the agent had shown", || {
+    wait_for("all that the agent had shown", || {
         let delivered: History =
             samples().iter().flat_map(|it| history(&StreamsDocument::read(it).unwrap().0)).collect();
-        shown.iter().all(|(key, observation)| delivered.get(key) == Some(observation))
-            && entities().iter().any(|entity| entity.contains("\"2499.000000\""))
+        let has_samples = shown.iter().all(|(key, observation)| delivered.get(key) == Some(observation));
+        (has_samples && entities().iter().any(|entity| entity.contains("\"2499.000000\""))).then_some(())
     });
 }
