@@ -50,8 +50,10 @@ fn dispatch<A: Parser>(run: impl FnOnce(A) -> Result<ExitCode, Failure>) -> Resu
     };
     // The generator panics if it cannot write.
     let (name, mut script) = (command.get_name().to_owned(), Vec::new());
-    clap_complete::generate(shell, &mut command, name, &mut script);
-    io::stdout().write_all(&script)?;
+    clap_complete::generate(shell, &mut command, &name, &mut script);
+    // For bash it spells a hyphenated name in two ways, so that nothing would be completed after a subcommand.
+    let script = String::from_utf8(script)?.replace(&name.replace('-', "__subcmd__"), &name.replace('-', "__"));
+    io::stdout().write_all(script.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }
 
