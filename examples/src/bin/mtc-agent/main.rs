@@ -5,25 +5,32 @@ use std::{
     net::{IpAddr, Ipv4Addr, SocketAddr},
     path::PathBuf,
     process::ExitCode,
+    sync::Mutex,
 };
 
 use clap::{Args, Parser, Subcommand};
-use mtconnect::{agent::Agent, config::Config, demo, service::Service};
-use mtconnect_cli::Failure;
+use mtconnect::{
+    agent::Agent,
+    config::Config,
+    demo,
+    service::{Service, ServiceBuilder},
+};
+use mtconnect_cli::{Failure, Progress};
 
 const EXAMPLES: &str = "\
 Examples:
-  mtc-agent demo                                        a simulated mill and lathe; needs no file
-  mtc-agent serve Devices.xml --adapter 10.0.0.7:7878   one machine, without a configuration
+  mtc-agent demo                                        # a simulated mill and lathe; needs no file
+  mtc-agent serve Devices.xml --adapter 10.0.0.7:7878   # one machine, without a configuration
   mtc-agent serve Devices.xml --adapter mill=10.0.0.7:7878 --adapter lathe=10.0.0.8:7878 --address 0.0.0.0
-  mtc-agent run                                         the agent.cfg that the reference agent runs
-  mtc-agent debug /etc/mtconnect/agent.cfg              the same, logging in detail to the console
+  mtc-agent run                                         # the agent.cfg that the reference agent runs
+  mtc-agent debug /etc/mtconnect/agent.cfg              # a configuration, logging in detail to the console
+  mtc-agent version                                     # the same as --version
 
-SIGTERM and Ctrl-C stop the agent cleanly. SIGHUP makes it read its files again.";
+SIGTERM and Ctrl-C stop the agent cleanly. SIGHUP, or Ctrl-Break on Windows, makes it read its files again.";
 
 const SERVICE_MANAGER: &str = "the agent stays in the foreground, and a service manager runs it. Under systemd, give \
 a unit `ExecStart=/usr/local/bin/mtc-agent run /etc/mtconnect/agent.cfg` and use `systemctl enable --now mtc-agent`; \
-docs/mtc-agent.service is a whole unit, and docs/switching.md also covers Windows";
+docs/mtc-agent.service is a whole unit, and docs/deployment.md covers Windows";
 
 /// Serves machines' data to MTConnect clients.
 #[derive(Parser)]
@@ -90,18 +97,24 @@ fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> Result<(), Failure> {
-    let service = match command {
-        Command::Run(File { file }) => Service::builder(Config::load(file)?),
-        Command::Debug(File { file }) => Service::builder(Config::load(file)?).with_debug(true),
-        Command::Serve(serve) => Service::builder(serve.config()).with_setup(print_urls),
-        Command::Demo { port } => Service::builder(Config::new("").with_port(port))
+    let builder = match command {
+        Command::Run(File { file }) => service(Config::load(file)?),
+        Command::Debug(File { file }) => service(Config::load(file)?).with_debug(true),
+        Command::Serve(serve) => service(serve.config()).with_setup(print_urls),
+        Command::Demo { port } => service(Config::new("").with_port(port))
             .with_model(demo::model())
             .with_setup(|agent, _| drop(tokio::spawn(demo::run(agent.clone()))))
             .with_setup(print_urls),
         Command::Version => return Ok(writeln!(io::stdout(), "mtc-agent {}", env!("CARGO_PKG_VERSION"))?),
         Command::Daemonize(_) => return Err(SERVICE_MANAGER.into()),
     };
-    Ok(service.run()?)
+    Ok(builder.run()?)
+}
+
+/// A service that shows progress until it has its agent, since a large model or store takes a while to read.
+fn service(config: Config) -> ServiceBuilder {
+    let progress = Mutex::new(Some(Progress::new("Starting the agent")));
+    Service::builder(config).with_setup(move |_, _| drop(progress.lock().map(|mut progress| progress.take())))
 }
 
 impl Serve {

@@ -8,14 +8,20 @@ use std::{
 
 use clap::Parser;
 use mtconnect::demo::cell::{Cell, Scenario};
-use mtconnect_cli::Failure;
+use mtconnect_cli::{Failure, Progress, without_progress};
 use tokio::sync::mpsc;
+
+const EXAMPLES: &str = "\
+Examples:
+  mtc-cell                                    # three parts, at the speed of real machines
+  mtc-cell --parts 10 --speed 20 > cell.log   # a longer run, sooner
+  mtc-cell --speed 10 --fail 2                # the robot fails with its arm in the lathe, and the cell recovers";
 
 /// Runs a simulated lathe, robot and bar feeder that make parts through MTConnect Part 5, and prints their exchange.
 ///
 /// Each machine has its own agent on a loopback port, and hears of the others only over HTTP.
 #[derive(Parser)]
-#[command(name = "mtc-cell")]
+#[command(name = "mtc-cell", after_help = EXAMPLES)]
 struct Arguments {
     /// How many parts to make
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
@@ -45,15 +51,22 @@ async fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         _ = sender.send(format!("{:8.3}  {machine:6}  {line}", start.elapsed().as_secs_f64()));
     };
     let mut running = tokio::spawn(cell.run(log));
+    let (progress, mut made) = (Progress::counted(arguments.parts as usize), 0);
+    let mut print = move |line: String| {
+        made += usize::from(line.ends_with("puts the part on the tray"));
+        progress.step(made, "Making parts");
+        without_progress(|| writeln!(io::stdout(), "{line}"))
+    };
     let parts = loop {
         tokio::select! {
-            Some(line) = lines.recv() => writeln!(io::stdout(), "{line}")?,
+            Some(line) = lines.recv() => print(line)?,
             parts = &mut running => break parts?,
         }
     };
     while let Ok(line) = lines.try_recv() {
-        writeln!(io::stdout(), "{line}")?;
+        print(line)?;
     }
+    drop(print);
     writeln!(io::stdout(), "{} parts made in {:.1} s", parts?, start.elapsed().as_secs_f64())?;
     Ok(ExitCode::SUCCESS)
 }
