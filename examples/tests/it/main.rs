@@ -4,11 +4,14 @@ mod adapter;
 mod agent;
 mod cell;
 mod check;
+mod commands;
 mod crash;
 mod lossless;
 #[cfg(unix)]
 mod mqtt;
 mod outside_clients;
+#[cfg(unix)]
+mod progress;
 mod rig;
 #[cfg(target_os = "linux")]
 mod soak;
