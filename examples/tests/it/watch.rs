@@ -157,6 +157,28 @@ fn the_state_file_resumes_and_gaps_and_restarts_are_reported() {
     assert_eq!(values(&out).len(), everything);
 }
 
+#[test]
+fn the_state_is_saved_though_another_program_has_it_open_for_a_moment() {
+    let (mill, folder) = (Mill::start(), tempfile::tempdir().unwrap());
+    let state = folder.path().join("mill.state");
+    let mut running = Process(mill.command(&["--path", POSITION, "--state", state.to_str().unwrap()]).spawn().unwrap());
+    let mut lines = BufReader::new(running.0.stdout.take().unwrap()).lines();
+    let mut reading = fs::File::options();
+    // As a virus scanner or a backup opens it: others may read and write it, but not replace it.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::share_mode(&mut reading, 3);
+    let scanner = rig::wait_for("the state file", || reading.read(true).open(&state).ok());
+    mill.set("x", 1.5);
+    assert_eq!(values(&lines.nth(1).unwrap().unwrap()), [1.5]);
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    drop(scanner);
+    let next = format!("\"nextSequence\":{}}}", mill.agent.last_sequence() + 1);
+    rig::wait_for("the new position", || {
+        assert_eq!(running.0.try_wait().unwrap(), None);
+        fs::read_to_string(&state).ok().filter(|saved| saved.contains(&next))
+    });
+}
+
 #[cfg(unix)]
 #[test]
 fn a_signal_stops_the_output_and_the_state_in_step() {

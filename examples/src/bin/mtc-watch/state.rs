@@ -2,12 +2,19 @@ use std::{
     fs::{self, File},
     io::{self, Write},
     path::{Path, PathBuf},
+    thread,
+    time::{Duration, Instant},
 };
 
 use mtconnect_cli::{Failure, read_file};
 use mtconnect_client::Position;
 use mtconnect_core::encoding::decode;
 use serde::{Deserialize, Serialize};
+
+/// How long another program may keep the file from being replaced.
+const PATIENCE: Duration = Duration::from_secs(2);
+/// Windows' `ERROR_ACCESS_DENIED` and `ERROR_SHARING_VIOLATION`.
+const IN_USE: [i32; 2] = [5, 32];
 
 /// A position on disk. It is replaced whole, so a crash leaves the old one or the new.
 pub struct StateFile {
@@ -55,12 +62,24 @@ impl StateFile {
             let mut file = File::create(&self.scratch)?;
             file.write_all((text + "\n").as_bytes())?;
             file.sync_data()?;
-            fs::rename(&self.scratch, &self.path)
+            replace(&self.scratch, &self.path)
         };
         write().map_err(|cause| self.refusal(&cause))
     }
 
     fn refusal(&self, cause: &io::Error) -> Failure {
         format!("{}: the position cannot be saved: {cause}", self.path.display()).into()
+    }
+}
+
+/// Windows refuses while another program has either file open, as a virus scanner does with each new one.
+fn replace(from: &Path, to: &Path) -> io::Result<()> {
+    let is_in_use = |error: &io::Error| cfg!(windows) && error.raw_os_error().is_some_and(|it| IN_USE.contains(&it));
+    let began = Instant::now();
+    loop {
+        match fs::rename(from, to) {
+            Err(error) if is_in_use(&error) && began.elapsed() < PATIENCE => thread::sleep(Duration::from_millis(20)),
+            outcome => return outcome,
+        }
     }
 }
