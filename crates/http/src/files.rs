@@ -116,6 +116,11 @@ impl Mount {
         let root = self.path.canonicalize().ok()?;
         let inside = |path: PathBuf| path.canonicalize().ok().filter(|real| real.starts_with(&root));
         let path = inside(root.join(rest.iter().collect::<PathBuf>()))?;
+        // Windows also knows `.git` as `GIT~1`.
+        let is_hidden = path.strip_prefix(&root).ok()?.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+        if is_hidden && rest.iter().any(|name| name.contains('~')) {
+            return None;
+        }
         if path.is_file() {
             return Some(Found::File(path));
         }

@@ -75,6 +75,34 @@ async fn nothing_outside_a_folder_is_served() {
 }
 
 #[tokio::test]
+async fn the_names_that_windows_gives_a_meaning_are_not_served() {
+    let (plant, _folder) = site().await;
+    for name in ["NUL", "con", "nul.txt", "deep/CON", "raw::$DATA", "C:raw", "deep%5Cb.js", "raw.", "raw%20"] {
+        assert_eq!(plant.get(&format!("/site/{name}")).await.refusal(), "404 INVALID_URI", "{name}");
+    }
+}
+
+#[tokio::test]
+async fn a_hidden_file_is_not_served_by_its_short_name() {
+    let (plant, folder) = site().await;
+    let www = folder.path().join("www");
+    #[cfg(windows)]
+    let short = {
+        let listing = std::process::Command::new("cmd").args(["/c", "dir /a /x"]).current_dir(&www).output().unwrap();
+        let listing = String::from_utf8_lossy(&listing.stdout);
+        let line = listing.lines().find(|line| line.ends_with(" .hidden")).unwrap();
+        // A volume may have short names turned off.
+        line.split_whitespace().find(|word| word.contains('~')).unwrap_or(".hidden").to_owned()
+    };
+    #[cfg(unix)]
+    let short = std::os::unix::fs::symlink(".hidden", www.join("HIDDEN~1")).map(|()| "HIDDEN~1".to_owned()).unwrap();
+    assert_eq!(fs::read_to_string(www.join(&short)).unwrap(), "www/.hidden");
+    assert_eq!(plant.get(&format!("/site/{short}")).await.refusal(), "404 INVALID_URI");
+    fs::write(www.join("old~1.nc"), "G0").unwrap();
+    assert_eq!(plant.get("/site/old~1.nc").await.text(), "G0");
+}
+
+#[tokio::test]
 async fn only_files_from_the_set_size_are_gzipped() {
     let (plant, folder) = site().await;
     let (gzip, big) = (["Accept-Encoding: gzip"], "0123456789".repeat(30_000));
