@@ -63,7 +63,7 @@ impl Value {
         }
     }
 
-    /// A number or count.
+    /// A number or count. For an event, which is mostly text, use [`to_number`](Self::to_number).
     pub fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Number(number) => Some(number),
@@ -74,7 +74,7 @@ impl Value {
 
     /// Like [`as_number`](Self::as_number), and also reads text that is a finite number.
     ///
-    /// A Streams document does not say which events are numbers, so a client gets a part count as text.
+    /// A part count is often text: an agent holds an event without units as text, and a client any event.
     ///
     /// ```
     /// use mtconnect_core::Value;

@@ -36,7 +36,7 @@ async fn values_are_converted_filtered_and_transformed() -> Result<()> {
     let press = Press::connect(&agent)?;
     let values = || ["avail", "depth", "overload", "parts"].map(|id| value(&agent, id));
     press.stroke(0.5, 120.0).await?;
-    assert_eq!(values(), ["AVAILABLE", "12.7", "FAULT", "1"]);
+    assert_eq!(values(), ["AVAILABLE", "12.7", "FAULT L1 Overload", "1"]);
     press.stroke(0.501, 80.0).await?;
     assert_eq!(values(), ["AVAILABLE", "12.7", "NORMAL", "2"]);
     assert_eq!(value(&agent, "recipe"), "dwell=2.5 tonnes=180");
@@ -66,7 +66,7 @@ async fn history_the_punch_and_the_alarm_log_survive_a_restart() -> Result<()> {
     assert_eq!(String::from_utf8(log)?, "press system WARNING Guard open\npress system WARNING Oil low\n");
 
     let history = open(folder.path())?.sample(&Query::new().with_path("//DataItem[@id='parts']"))?;
-    assert_eq!(history.observations().filter_map(|seen| seen.value().as_number()).collect::<Vec<_>>(), [1.0, 2.0]);
+    assert_eq!(history.observations().filter_map(|seen| seen.value().to_number()).collect::<Vec<_>>(), [1.0, 2.0]);
     Ok(())
 }
 
