@@ -2,13 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use mtconnect_core::{Format, Header, Version};
+use mtconnect_core::{Format, Version};
 use mtconnect_devices::{Component, DataItem, Device};
 
-use crate::{
-    DataItemKey, Numbered, Selection,
-    render::{self, Layout},
-};
+use crate::{DataItemKey, Selection, render::Layout};
 
 /// The devices that an agent serves, with the key of each data item. It turns records into Streams documents.
 #[derive(Debug, Default)]
@@ -64,26 +61,6 @@ impl Catalog {
         let mut ranked: Vec<_> = keys.into_iter().filter_map(rank).collect();
         ranked.sort_unstable();
         ranked.into_iter().map(|(_, _, key)| key).collect()
-    }
-
-    /// Appends a Streams document. Those of each data item must be in sequence order.
-    ///
-    /// Where a version needs a `DeviceStream` and there is no observation, each of `asked` gets an empty one.
-    /// It gives the offset of all that follows [the head](Self::write_head), unless that depends on the head.
-    pub fn write(
-        &self,
-        out: &mut Vec<u8>,
-        header: &Header,
-        format: &Format,
-        observations: &[Numbered],
-        asked: &mut dyn Iterator<Item = &Device>,
-    ) -> Option<usize> {
-        render::write(self, out, header, format, observations, asked)
-    }
-
-    /// Appends a Streams document up to the end of its Header.
-    pub fn write_head(out: &mut Vec<u8>, header: &Header, format: &Format) {
-        render::frame::head(out, header, format, []);
     }
 
     #[inline]

@@ -20,43 +20,54 @@ use crate::{Catalog, Numbered};
 /// About the size of one observation, so that most documents need one allocation.
 const TYPICAL_SIZE: usize = 190;
 
-pub(crate) fn write(
-    catalog: &Catalog,
-    out: &mut Vec<u8>,
-    header: &Header,
-    format: &Format,
-    observations: &[Numbered],
-    asked: &mut dyn Iterator<Item = &Device>,
-) -> Option<usize> {
-    out.reserve(1024 + TYPICAL_SIZE * observations.len());
-    let mut frame = Frame::begin(out, header, format, []);
-    let order = document_order(catalog, format, observations);
-    for of_device in order.chunk_by(|a, b| a.device == b.device) {
-        let layout = catalog.ranked(of_device[0].device as usize).layout(format);
-        frame.device(&layout.start);
-        let mut component = None;
-        for each in of_device {
-            let (item, observation) = (&layout.items[each.position as usize], &observations[each.index as usize]);
-            if component.replace(item.component) != Some(item.component) {
-                frame.component(&layout.components[item.component as usize]);
+impl Catalog {
+    /// Appends a Streams document. Those of each data item must be in sequence order.
+    ///
+    /// Where a version needs a `DeviceStream` and there is no observation, each of `asked` gets an empty one.
+    /// It gives the offset of all that follows [the head](Self::write_head), unless that depends on the head.
+    pub fn write(
+        &self,
+        out: &mut Vec<u8>,
+        header: &Header,
+        format: &Format,
+        observations: &[Numbered],
+        asked: &mut dyn Iterator<Item = &Device>,
+    ) -> Option<usize> {
+        out.reserve(1024 + TYPICAL_SIZE * observations.len());
+        let mut frame = Frame::begin(out, header, format, []);
+        let order = document_order(self, format, observations);
+        for of_device in order.chunk_by(|a, b| a.device == b.device) {
+            let layout = self.ranked(of_device[0].device as usize).layout(format);
+            frame.device(&layout.start);
+            let mut component = None;
+            for each in of_device {
+                let (item, observation) = (&layout.items[each.position as usize], &observations[each.index as usize]);
+                if component.replace(item.component) != Some(item.component) {
+                    frame.component(&layout.components[item.component as usize]);
+                }
+                frame.observation(
+                    &item.template,
+                    observation.sequence,
+                    observation.record.timestamp,
+                    &observation.record.reading,
+                );
             }
-            frame.observation(
-                &item.template,
-                observation.sequence,
-                observation.record.timestamp,
-                &observation.record.reading,
-            );
         }
-    }
-    if order.is_empty() && !format.version().has(ProtocolRule::EmptyStreams) {
-        for device in asked {
-            frame.device(&frame::device_start(format.json_version().is_some(), device.name(), device.uuid()));
+        if order.is_empty() && !format.version().has(ProtocolRule::EmptyStreams) {
+            for device in asked {
+                frame.device(&frame::device_start(format.json_version().is_some(), device.name(), device.uuid()));
+            }
         }
+        let body = frame.body;
+        frame.end();
+        // JSON is indented as a whole.
+        (!format.is_pretty() || format.json_version().is_none()).then_some(body)
     }
-    let body = frame.body;
-    frame.end();
-    // JSON is indented as a whole.
-    (!format.is_pretty() || format.json_version().is_none()).then_some(body)
+
+    /// Appends a Streams document up to the end of its Header.
+    pub fn write_head(out: &mut Vec<u8>, header: &Header, format: &Format) {
+        frame::head(out, header, format, []);
+    }
 }
 
 struct Placed {
