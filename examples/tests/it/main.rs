@@ -7,9 +7,11 @@ mod check;
 mod commands;
 mod crash;
 mod lossless;
+mod manual;
 #[cfg(unix)]
 mod mqtt;
 mod outside_clients;
+mod programs;
 #[cfg(unix)]
 mod progress;
 mod rig;

@@ -62,7 +62,7 @@ fn configure(folder: &Path, [shdr, mqtt, http]: [&str; 3], top: &str, adapters: 
     }
 }
 
-fn start_broker(folder: &Path) -> Process {
+pub fn start_broker(folder: &Path) -> Process {
     let broker = start(folder, "broker.log", "mosquitto", &["-c", "mosquitto.conf"]);
     wait_for("the broker", || read(folder, "broker.log").contains(" running").then_some(()));
     broker
