@@ -170,6 +170,7 @@ impl AgentBuilder {
         let shared = Arc::new(Shared::new(settings, editor, buffer, assets, recovered.bookmarks));
         shared.write(|ingest| ingest.forget_assets(&evicted));
         let adapters = shared.start(self.model, &self.sources)?;
+        shared.restore_devices(recovered.devices);
         let mut committer = self.storage.map(|storage| Committer::new(storage, recovered.first_sequence));
         if let Some(committer) = &mut committer {
             committer.commit_pending(&shared)?;

@@ -126,6 +126,12 @@ impl DeviceModel {
         crate::write::document(self, header, format)
     }
 
+    /// A document that keeps each `originalId`, for an agent to read back.
+    #[doc(hidden)]
+    pub fn to_stored_xml(&self) -> String {
+        crate::write::stored(self)
+    }
+
     /// Replaces each id by one made from it and its device's uuid, as the reference agent's `CreateUniqueIds` does,
     /// and updates all that refers to it.
     ///

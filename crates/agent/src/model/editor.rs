@@ -10,6 +10,7 @@ use mtconnect_streams::DataItemKey;
 use super::{
     Listing, Model, ModelError, Served,
     additions::{self, Ids},
+    sent,
     served::Draft,
 };
 use crate::{SourceOptions, shared::Shared, storage::DataItemIdentity};
@@ -18,14 +19,15 @@ use crate::{SourceOptions, shared::Shared, storage::DataItemIdentity};
 #[derive(Debug)]
 pub(crate) struct Editor {
     /// Every data item that has had a key. Keys are never reused, so the buffer's records keep their meaning.
-    keys: HashMap<DataItemIdentity, DataItemKey>,
+    pub(super) keys: HashMap<DataItemIdentity, DataItemKey>,
     adapters: Vec<Listing>,
+    pub(super) given: Given,
 }
 
 impl Editor {
     pub fn new(known: Vec<DataItemIdentity>) -> Self {
         let keys = known.into_iter().zip((0..).map(DataItemKey::new)).collect();
-        Self { keys, adapters: Vec::new() }
+        Self { keys, adapters: Vec::new(), given: Given::default() }
     }
 
     fn list(&mut self, options: &SourceOptions) -> Option<usize> {
@@ -39,17 +41,17 @@ impl Editor {
 }
 
 /// A machine in the next model.
-enum Next {
+pub(super) enum Next {
     Kept(Arc<Served>),
     New(Box<Draft>),
 }
 
 impl Next {
-    fn new(device: Device, from_source: bool) -> Self {
+    pub fn new(device: Device, from_source: bool) -> Self {
         Self::New(Box::new(Draft { device, added: Vec::new(), from_source }))
     }
 
-    fn device(&self) -> &Device {
+    pub fn device(&self) -> &Device {
         match self {
             Self::Kept(served) => served.device(),
             Self::New(draft) => &draft.device,
@@ -57,7 +59,37 @@ impl Next {
     }
 }
 
-type Namespaces = Vec<(Text, Text)>;
+/// With storage, the hash of each device that the agent's user gave it, by uuid.
+type Given = Arc<HashMap<Text, Text>>;
+
+/// The next model, while it is made.
+pub(super) struct Revision {
+    machines: Vec<Next>,
+    pub namespaces: Vec<(Text, Text)>,
+    pub given: Given,
+    to_store: Vec<(Text, Option<String>)>,
+}
+
+impl Revision {
+    /// Takes a model's prefixes, and gives its machines.
+    pub fn take_apart(&mut self, mut model: DeviceModel) -> impl Iterator<Item = Device> + use<> {
+        for (prefix, urn) in model.namespaces() {
+            match self.namespaces.iter_mut().find(|(known, _)| known == prefix) {
+                Some(known) => known.1 = urn.into(),
+                None => self.namespaces.push((prefix.into(), urn.into())),
+            }
+        }
+        std::mem::take(model.devices_mut()).into_iter().filter(|device| !device.is_agent())
+    }
+
+    /// Adds a source's device, or replaces the one with its uuid.
+    pub fn put(&mut self, device: Device) {
+        match self.machines.iter_mut().find(|next| next.device().uuid() == device.uuid()) {
+            Some(next) => *next = Next::new(device, true),
+            None => self.machines.push(Next::new(device, true)),
+        }
+    }
+}
 
 impl Shared {
     /// Serves the first model, and gives each source's place among the adapters.
@@ -67,8 +99,13 @@ impl Shared {
     }
 
     pub fn replace_devices(&self, model: DeviceModel) -> Result<(), ModelError> {
-        self.edit(|old, machines, namespaces| {
-            *machines = take_apart(model, namespaces).map(|device| Next::new(device, false)).collect();
+        self.edit(|old, revision| {
+            revision.machines = revision.take_apart(model).map(|device| Next::new(device, false)).collect();
+            let machines = &mut revision.machines;
+            if self.settings.stored {
+                let devices = machines.iter().map(Next::device);
+                revision.given = Arc::new(devices.map(|device| (device.uuid().into(), device.hash())).collect());
+            }
             for served in old.machines().iter().filter(|served| served.from_source) {
                 if !machines.iter().any(|next| next.device().uuid() == served.device().uuid()) {
                     machines.push(Next::Kept(served.clone()));
@@ -79,19 +116,19 @@ impl Shared {
     }
 
     pub fn put_devices(&self, model: DeviceModel) -> Result<(), ModelError> {
-        self.edit(|_, machines, namespaces| {
-            for device in take_apart(model, namespaces) {
-                match machines.iter_mut().find(|next| next.device().uuid() == device.uuid()) {
-                    Some(next) => *next = Next::new(device, true),
-                    None => machines.push(Next::new(device, true)),
+        self.edit(|_, revision| {
+            for device in revision.take_apart(model) {
+                if self.settings.stored {
+                    revision.to_store.push(sent::describe(&device, revision));
                 }
+                revision.put(device);
             }
             Ok(())
         })
     }
 
     pub fn edit_device(&self, uuid: &str, change: impl FnOnce(&mut Device)) -> Result<(), ModelError> {
-        self.edit(|old, machines, _| {
+        self.edit(|old, revision| {
             let served = old.device(uuid).ok_or(ModelError::NoDevice)?;
             let place = old.machines().iter().position(|each| Arc::ptr_eq(each, served)).ok_or(ModelError::NoDevice)?;
             let mut draft = served.to_draft();
@@ -101,7 +138,7 @@ impl Shared {
                 return Err(ModelError::DuplicateUuid(uuid.into()));
             }
             if draft.device != *served.device() {
-                machines[place] = Next::New(Box::new(draft));
+                revision.machines[place] = Next::New(Box::new(draft));
             }
             Ok(())
         })
@@ -112,19 +149,25 @@ impl Shared {
         options.listing()?;
         let place = self.editor.lock().list(options);
         // The machines stay as they were accepted, and the Agent device takes ids that are free.
-        self.edit(|_, _, _| Ok(())).ok().and(place)
+        self.edit(|_, _| Ok(())).ok().and(place)
     }
 
-    fn edit(
+    pub(super) fn edit(
         &self,
-        change: impl FnOnce(&Model, &mut Vec<Next>, &mut Namespaces) -> Result<(), ModelError>,
+        change: impl FnOnce(&Model, &mut Revision) -> Result<(), ModelError>,
     ) -> Result<(), ModelError> {
         let mut editor = self.editor.lock();
         let old = self.model.read().clone();
-        let mut namespaces = old.namespaces.clone();
-        let mut machines = old.machines().iter().cloned().map(Next::Kept).collect();
-        change(&old, &mut machines, &mut namespaces)?;
+        let mut revision = Revision {
+            machines: old.machines().iter().cloned().map(Next::Kept).collect(),
+            namespaces: old.namespaces.clone(),
+            given: editor.given.clone(),
+            to_store: Vec::new(),
+        };
+        change(&old, &mut revision)?;
+        let Revision { mut machines, namespaces, given, to_store } = revision;
         let agent_device = self.complete(&mut machines, &editor.adapters)?;
+        editor.given = given;
 
         let mut new_items = Vec::new();
         let mut key = |item: &_| {
@@ -149,6 +192,7 @@ impl Shared {
         self.write(|ingest| {
             ingest.list_adapters(&editor.adapters);
             if let Some(model) = model {
+                ingest.pending.devices.extend(to_store);
                 *self.model.write() = model.clone();
                 ingest.install(model, new_items);
             }
@@ -157,7 +201,7 @@ impl Shared {
     }
 
     /// Adds what each new machine lacks, checks that ids are unique, and makes the Agent device.
-    fn complete(&self, machines: &mut [Next], adapters: &[Listing]) -> Result<Option<Next>, ModelError> {
+    pub(super) fn complete(&self, machines: &mut [Next], adapters: &[Listing]) -> Result<Option<Next>, ModelError> {
         let settings = &self.settings;
         let mut ids = Ids { declared: HashSet::default(), added: HashSet::default() };
         // Unique ids are made from the added ones, which then need to be free only within their device.
@@ -191,17 +235,6 @@ impl Shared {
         }
         Ok(agent_device.map(|draft| Next::New(Box::new(draft))))
     }
-}
-
-/// A model's machines. Its prefixes are added to `namespaces`.
-fn take_apart(mut model: DeviceModel, namespaces: &mut Namespaces) -> impl Iterator<Item = Device> + use<> {
-    for (prefix, urn) in model.namespaces() {
-        match namespaces.iter_mut().find(|(known, _)| known == prefix) {
-            Some(known) => known.1 = urn.into(),
-            None => namespaces.push((prefix.into(), urn.into())),
-        }
-    }
-    std::mem::take(model.devices_mut()).into_iter().filter(|device| !device.is_agent())
 }
 
 fn all_ids(device: &Device) -> impl Iterator<Item = &str> {

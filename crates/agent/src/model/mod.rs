@@ -4,6 +4,7 @@
 mod additions;
 mod cache;
 mod editor;
+mod sent;
 mod served;
 
 use std::{

@@ -155,13 +155,16 @@ impl Source {
         self.edit_device(|device| device.set_uuid(uuid))
     }
 
-    /// Changes its device, such as its description. `edit` must not call the agent.
+    /// Changes its device, such as its description, until the agent stops. `edit` must not call the agent.
     pub fn edit_device(&self, edit: impl FnOnce(&mut Device)) -> Result<(), ModelError> {
         let resolver = self.resolver();
         self.shared().edit_device(resolver.device().ok_or(ModelError::NoDevice)?.uuid(), edit)
     }
 
     /// Adds devices, or replaces those with their uuids, if this source [may](SourceOptions::with_device_models).
+    ///
+    /// With storage, sources see them at once and clients after the commit. They outlast a restart while they alone
+    /// describe observations that are held.
     pub fn put_devices(&self, model: DeviceModel) -> Result<(), ModelError> {
         if self.origin.options.device_models { self.shared().put_devices(model) } else { Err(ModelError::NotAllowed) }
     }

@@ -4,7 +4,7 @@ use mtconnect_core::{Text, Version, nearest, value::Kind};
 use mtconnect_devices::{DataItem, Device};
 use mtconnect_streams::DataItemKey;
 
-use crate::model::{Model, Served};
+use crate::model::{DeviceRef, Model, Served};
 
 /// Finds data items by the keys that machines use, in the model as it was when this was made.
 #[derive(Clone, Debug)]
@@ -46,9 +46,9 @@ impl Resolver {
         self.device.as_ref().map(|served| served.device())
     }
 
-    /// Whether a device has this uuid or name.
-    pub fn has_device(&self, uuid_or_name: &str) -> bool {
-        self.model.find(uuid_or_name).is_some()
+    /// The device with this uuid or, failing that, this name. With storage, clients may not have been shown it yet.
+    pub fn find_device(&self, uuid_or_name: &str) -> Option<DeviceRef> {
+        self.model.device(uuid_or_name).map(DeviceRef::new)
     }
 
     /// The data item that a handle stands for, unless it has left the model.

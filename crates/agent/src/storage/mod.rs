@@ -38,6 +38,7 @@ pub struct Commit {
     pub(crate) first_sequence: u64,
     pub(crate) records: Vec<Record>,
     pub(crate) assets: Vec<AssetChange>,
+    pub(crate) devices: Vec<(Text, Option<String>)>,
     pub(crate) bookmarks: Vec<(Text, u64)>,
     pub(crate) snapshot: Option<(u64, Vec<Numbered>)>,
     pub(crate) model: Option<Arc<Model>>,
@@ -71,6 +72,12 @@ impl Commit {
         &self.assets
     }
 
+    /// What happened to the devices that sources [put](crate::Source::put_devices), in order: a uuid, and the text to
+    /// keep under it, or `None` to forget it. Only the agent reads the text.
+    pub fn devices(&self) -> &[(Text, Option<String>)] {
+        &self.devices
+    }
+
     /// The [bookmarks](crate::Agent::set_bookmark) that have moved.
     pub fn bookmarks(&self) -> &[(Text, u64)] {
         &self.bookmarks
@@ -84,7 +91,11 @@ impl Commit {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.records.is_empty() && self.assets.is_empty() && self.bookmarks.is_empty() && self.model.is_none()
+        self.records.is_empty()
+            && self.assets.is_empty()
+            && self.devices.is_empty()
+            && self.bookmarks.is_empty()
+            && self.model.is_none()
     }
 
     /// Whether it has `times` as much as one commit should take.
@@ -123,6 +134,7 @@ pub struct Recovered {
     pub(crate) older_values: Vec<Numbered>,
     pub(crate) records: Vec<Record>,
     pub(crate) assets: Vec<Arc<Asset>>,
+    pub(crate) devices: Vec<(Text, String)>,
     pub(crate) bookmarks: Vec<(Text, u64)>,
 }
 
@@ -136,6 +148,7 @@ impl Recovered {
             older_values: Vec::new(),
             records: Vec::new(),
             assets: Vec::new(),
+            devices: Vec::new(),
             bookmarks: Vec::new(),
         }
     }
@@ -158,6 +171,11 @@ impl Recovered {
     /// Sets the assets, oldest first.
     pub fn with_assets(self, assets: Vec<Arc<Asset>>) -> Self {
         Self { assets, ..self }
+    }
+
+    /// Sets the [devices](Commit::devices), each a uuid and its text.
+    pub fn with_devices(self, devices: Vec<(Text, String)>) -> Self {
+        Self { devices, ..self }
     }
 
     /// Sets the bookmarks.

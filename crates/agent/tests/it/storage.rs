@@ -1,10 +1,11 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use mtconnect_agent::{
-    AssetQuery, Batch, Query,
+    AssetQuery, Batch, Query, SourceOptions,
     storage::{Commit, Recovered, Storage, StorageError},
 };
 use mtconnect_core::{Format, Version};
+use mtconnect_devices::{Device, DeviceModel};
 
 use crate::{
     assets::{listed, store},
@@ -120,4 +121,14 @@ fn numbers_have_64_bits_and_what_is_not_recovered_is_unavailable_4_10() {
     ] {
         assert!(written.contains(&format!(" {name}=\"{number}\"")), "{name} in {written}");
     }
+}
+
+#[test]
+fn a_source_finds_the_device_that_it_put_before_a_client_does() {
+    let (plant, tried, decide) = gated();
+    let source = plant.agent.source(SourceOptions::new().with_device_models(true));
+    source.put_devices(DeviceModel::new().with_device(Device::new("new", "new", "new-1"))).unwrap();
+    tried.recv().unwrap();
+    assert_eq!((source.resolver().find_device("new").is_some(), plant.agent.device("new").is_some()), (true, false));
+    drop(decide);
 }

@@ -4,7 +4,7 @@ mod parts;
 mod sink;
 
 use mtconnect_core::{
-    DocumentKind, Format, Header, ProtocolRule, Text, Version,
+    DocumentKind, Format, Header, ProtocolRule, Text, Timestamp, Version,
     xml::{Element, Writer, escape_attribute},
 };
 
@@ -25,12 +25,20 @@ pub(crate) fn document(model: &DeviceModel, header: &Header, format: &Format) ->
         return String::from_utf8_lossy(&out).into_owned();
     }
     let mut writer = begin_xml(model, header, format);
-    let mut parts = Parts { sink: &mut writer, version: format.version() };
+    let mut parts = Parts { sink: &mut writer, version: format.version(), original_ids: false };
     parts.list("Devices", &model.rest, &devices, |parts, each| device(parts.sink, each, parts.version));
     parts.elements(model.rest.elements());
     if devices.is_empty() && model.rest.lists().is_empty() {
         writer.leaf("Devices", "");
     }
+    writer.finish()
+}
+
+pub(crate) fn stored(model: &DeviceModel) -> String {
+    let version = Version::LATEST;
+    let mut writer = begin_xml(model, &Header::new("storage", 1, Timestamp::UNIX_EPOCH), &Format::xml(version));
+    let mut parts = Parts { sink: &mut writer, version, original_ids: true };
+    parts.list("Devices", &model.rest, model.devices(), |parts, each| parts.device(each, None));
     writer.finish()
 }
 
@@ -56,7 +64,7 @@ fn begin_xml(model: &DeviceModel, header: &Header, format: &Format) -> Writer {
 
 pub(crate) fn device(sink: &mut impl Sink, device: &Device, version: Version) {
     let hash = version.has(ProtocolRule::Hashes).then(|| device.hash());
-    Parts { sink, version }.device(device, hash.as_deref());
+    Parts { sink, version, original_ids: false }.device(device, hash.as_deref());
 }
 
 pub(crate) fn tree(each: &Device, version: Version) -> Element {
@@ -68,6 +76,6 @@ pub(crate) fn tree(each: &Device, version: Version) -> Element {
 pub(crate) fn hash(device: &Device) -> Text {
     let mut digest = Digest::default();
     // A fixed version, so that a hash outlives this crate's learning of a new one.
-    Parts { sink: &mut digest, version: Version::V2_7 }.device(device, None);
+    Parts { sink: &mut digest, version: Version::V2_7, original_ids: false }.device(device, None);
     digest.finish()
 }

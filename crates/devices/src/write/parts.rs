@@ -13,6 +13,7 @@ use crate::{
 pub(super) struct Parts<'a, S> {
     pub sink: &'a mut S,
     pub version: Version,
+    pub original_ids: bool,
 }
 
 impl<S: Sink> Parts<'_, S> {
@@ -159,7 +160,7 @@ impl<S: Sink> Parts<'_, S> {
 
     pub fn elements<'e>(&mut self, elements: impl IntoIterator<Item = &'e Element>) {
         for element in elements {
-            if has_original_id(element) {
+            if !self.original_ids && has_original_id(element) {
                 let mut copy = element.clone();
                 remove_original_ids(&mut copy);
                 self.sink.element(&copy);
@@ -171,7 +172,9 @@ impl<S: Sink> Parts<'_, S> {
 
     /// No schema has `originalId`: it is the agent's own note of the key that adapters send.
     fn attributes(&mut self, rest: &Rest) {
-        for (name, value) in rest.attributes().iter().filter(|(name, _)| name.qualified() != ORIGINAL) {
+        for (name, value) in
+            rest.attributes().iter().filter(|(name, _)| self.original_ids || name.qualified() != ORIGINAL)
+        {
             self.sink.attribute_name(name, value);
         }
         for (prefix, namespace) in rest.declarations() {

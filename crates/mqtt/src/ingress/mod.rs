@@ -64,7 +64,7 @@ fn named_by(topic: &str, resolver: &Resolver) -> Option<DataItemHandle> {
         .or_else(|| resolver.resolve(topic))
         .or_else(|| resolver.resolve(topic.rsplit('/').next()?))
         .or_else(|| {
-            let mut devices = levels().filter(|level| resolver.has_device(level));
+            let mut devices = levels().filter(|level| resolver.find_device(level).is_some());
             devices.find_map(|device| levels().find_map(|key| resolver.resolve_in(device, key)))
         })
 }

@@ -38,7 +38,7 @@ impl Objects<'_> {
             match (key.as_str(), value) {
                 ("timestamp", _) => inherited = time,
                 ("asset" | "assets", Json::Object(assets)) => self.assets(assets, device, time.0),
-                (_, Json::Object(members)) if self.resolver.has_device(key) => {
+                (_, Json::Object(members)) if self.resolver.find_device(key).is_some() => {
                     self.object(members, Some(key), inherited);
                 }
                 _ => self.data_item(device, key, value, time),

@@ -15,11 +15,11 @@ impl Route {
 
     /// Never the Agent device: each agent describes only itself.
     pub fn device(&self, uuid: &str, name: &str) -> Option<DeviceRef> {
-        let agent = self.source.agent();
+        let resolver = self.source.resolver();
         let found = if self.single {
-            agent.device(self.source.resolver().device()?.uuid())
+            resolver.find_device(resolver.device()?.uuid())
         } else {
-            agent.device(uuid).or_else(|| agent.device(name))
+            resolver.find_device(uuid).or_else(|| resolver.find_device(name))
         };
         found.filter(|device| !device.is_agent())
     }

@@ -156,3 +156,26 @@ async fn a_local_device_is_fed_from_a_source_device_of_another_name() {
         shows(relay.agent(), "copy", "pos", &["50.8"]).await;
     }
 }
+
+#[tokio::test]
+async fn with_storage_a_relay_takes_the_assets_and_restarts_whole_without_its_upstream() {
+    let (machine, state) = (Machine::new(builder("mill")), TempDir::new().unwrap());
+    machine.set("prog", "a.nc");
+    store(&machine, "gauge");
+    let settings = format!(
+        "{GATHER}\nStoragePath = \"{}\"\nAdapters {{ a {{ Url = {} }} }}",
+        state.path().display(),
+        machine.url()
+    );
+    let (relay, _folder) = service(&settings, NO_DEVICES).await;
+    shows(relay.agent(), "mill", "prog", &["a.nc"]).await;
+    machine.set("prog", "b.nc");
+    shows(relay.agent(), "mill", "prog", &["b.nc"]).await;
+    assert_eq!(asset_ids(relay.agent()), ["gauge"]);
+    relay.close().await;
+    machine.source.agent().close();
+
+    let (relay, _folder) = service(&settings, NO_DEVICES).await;
+    assert_eq!(history(relay.agent(), "mill", "prog"), history(machine.source.agent(), "mill", "prog"));
+    assert_eq!(now(relay.agent(), "mill", "prog"), ["UNAVAILABLE"]);
+}

@@ -1,6 +1,7 @@
 //! What the database's tables hold. `docs/storage.md` describes them.
 
 mod assets;
+mod devices;
 mod head;
 mod observations;
 
@@ -23,6 +24,7 @@ const DATA_ITEMS: ByNumber = TableDefinition::new("data_items");
 const RECORDS: ByNumber = TableDefinition::new("records");
 const SNAPSHOT: ByNumber = TableDefinition::new("snapshot");
 const ASSETS: ByName = TableDefinition::new("assets");
+const DEVICES: ByName = TableDefinition::new("devices");
 const BOOKMARKS: ByName = TableDefinition::new("bookmarks");
 
 /// An open database. After an error it must be dropped.
@@ -71,6 +73,7 @@ impl Tables {
             .with_snapshot(head.first_sequence, older_values)
             .with_records(records)
             .with_assets(assets::read(&transaction)?)
+            .with_devices(devices::read(&transaction)?)
             .with_bookmarks(read_bookmarks(&transaction)?);
         Ok(Some(recovered))
     }
@@ -95,6 +98,7 @@ impl Tables {
         if !commit.assets().is_empty() {
             assets::write(&transaction, commit.assets(), &mut head.next_place)?;
         }
+        devices::write(&transaction, commit.devices())?;
         write_data_items(&transaction, commit)?;
         write_bookmarks(&transaction, commit)?;
         (head.instance_id, head.next_sequence) = (commit.instance_id(), end);

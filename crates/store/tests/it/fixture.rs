@@ -77,6 +77,8 @@ fn write(folder: &Path) -> u64 {
     source.store_asset(Asset::read(TOOL).unwrap().0, time(8001)).unwrap();
     source.store_asset(part("P1", "cast"), time(8002)).unwrap();
     source.remove_asset("P2", time(8003)).unwrap();
+    put(&agent, saw());
+    set(&agent, "saw:blade", "coarse");
     agent.set_bookmark("broker", 1500);
     agent.set_bookmark("historian", u64::MAX);
     agent.instance_id()
@@ -93,6 +95,10 @@ fn check(agent: &Agent) {
     for (sequence, (id, time, reading)) in (end..).zip(observations()) {
         assert_eq!(history[&sequence], (id.into(), time, reading));
     }
+
+    let (sent, served) = (saw(), agent.device("saw").unwrap());
+    assert_eq!(served.data_items()[..2], *sent.devices()[0].data_items());
+    assert!(history.values().any(|(id, _, reading)| id == "blade" && *reading == "coarse".into()));
 
     let older = current_at(agent, end - 1);
     assert_eq!(older[&18], ("program".into(), time(0), "O1000".into()));
@@ -117,7 +123,7 @@ fn the_store_of_format_1_opens_with_all_that_it_holds() {
     // The second start reads what the first added to it.
     for _ in 0..2 {
         let agent = start(mill(), &folder);
-        assert_eq!(agent.instance_id(), 1_797_871_631_789_828);
+        assert_eq!(agent.instance_id(), 1_798_104_686_363_601);
         check(&agent);
     }
 }

@@ -2,6 +2,7 @@
 
 mod codec;
 mod damage;
+mod devices;
 mod disk;
 mod fixture;
 mod plant;

@@ -52,6 +52,22 @@ pub fn source(agent: &Agent) -> Source {
     agent.source(SourceOptions::new())
 }
 
+/// Commits devices as a source's own.
+pub fn put(agent: &Agent, model: DeviceModel) {
+    agent.source(SourceOptions::new().with_device_models(true)).put_devices(model).unwrap();
+    commit(agent);
+}
+
+/// A machine that no device file has.
+pub fn saw() -> DeviceModel {
+    let xml = r#"<MTConnectDevices xmlns:v="urn:example.com:Saws"><Devices>
+        <Device id="s" name="saw" uuid="saw-1"><Description>Cuts &lt;bars&gt;</Description><DataItems>
+        <DataItem id="blade" type="v:BLADE" category="EVENT"/>
+        <DataItem id="mode" type="CONTROLLER_MODE" category="EVENT"><Constraints><Value>MANUAL</Value></Constraints>
+        </DataItem></DataItems></Device></Devices></MTConnectDevices>"#;
+    DeviceModel::read(xml).unwrap().0
+}
+
 pub fn commit(agent: &Agent) {
     block_on(agent.committed());
 }
