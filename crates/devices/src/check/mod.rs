@@ -58,7 +58,7 @@ impl<'a> Check<'a> {
     fn device(&mut self, device: &'a Device) {
         let subject = Subject::device(device);
         if device.is_agent() && !self.version.has(ProtocolRule::AgentDevice) {
-            self.too_new(subject, format_args!("`Agent`"), Some(ProtocolRule::AgentDevice.since()));
+            self.too_new(subject, format_args!("the element `Agent`"), Some(ProtocolRule::AgentDevice.since()));
         }
         let mut items = device.descendants().flat_map(Component::data_items);
         if self.version >= Version::V1_1 && !items.any(|item| *item.data_item_type() == DataItemType::Availability) {
@@ -78,7 +78,11 @@ impl<'a> Check<'a> {
     }
 
     fn component(&mut self, subject: Subject<'a>, component: &'a Component) {
-        let element = if subject.is_device() { component.element_name() } else { "Component" };
+        let element = match subject.is_device() {
+            true if self.version.has(ProtocolRule::AgentDevice) => component.element_name(),
+            true => "Device",
+            false => "Component",
+        };
         if component.element.is_standard() {
             self.attributes(subject, element, &component.rest);
             self.children(subject, words::COMPONENT_CHILDREN, &component.rest);

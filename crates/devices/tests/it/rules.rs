@@ -113,6 +113,15 @@ fn interfaces_stand_together_part_5_4_1() {
 }
 
 #[test]
+fn an_agent_device_is_one_finding_in_a_version_without_it() {
+    let agent = r#"<MTConnectDevices><Devices><Agent id="a" name="Agent" uuid="a-1"><DataItems>
+        <DataItem id="up" type="AVAILABILITY" category="EVENT"/></DataItems></Agent></Devices></MTConnectDevices>"#;
+    let found = read(agent).check(Version::V1_3);
+    let messages: Vec<_> = found.iter().map(Diagnostic::message).collect();
+    assert_eq!(messages, ["device `Agent` has the element `Agent`, which version 1.3 does not know"]);
+}
+
+#[test]
 fn what_an_older_version_lacks_is_a_warning() {
     let model = read(LATHE);
     let found = model.check(Version::V1_4);

@@ -2,9 +2,13 @@
 
 use std::time::Duration;
 
-use mtconnect_core::{Diagnostic, Version};
+use mtconnect_core::{Diagnostic, Text, Version};
 
-use super::{paths::NamedPath, section::Section};
+use super::{
+    paths::NamedPath,
+    section::{Section, Setting},
+    tree,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct AgentSettings {
@@ -41,7 +45,7 @@ impl AgentSettings {
             source_device_models: top.flag("EnableSourceDeviceModels", false),
             version_device_xml: top.flag("VersionDeviceXml", false),
             worker_threads: top.number("WorkerThreads", 1..=256).unwrap_or(1),
-            storage: top.path("StoragePath"),
+            storage: top.setting("StoragePath").map(storage_path),
         }
     }
 }
@@ -90,4 +94,14 @@ pub(super) fn refuse_extensions(top: &Section<'_>) {
 pub(super) fn unsupported(what: &str) -> Diagnostic {
     Diagnostic::error("config-unsupported", format!("{what}, and going on without one would change data silently"))
         .with_hint("remove the block, and do its work in Rust with `Agent::add_transform` or the agent's public API")
+}
+
+/// A folder named after an unset variable would be a new, empty store.
+fn storage_path(setting: Setting<'_>) -> NamedPath {
+    let path = setting.text();
+    if let Some((name, _)) = path.match_indices('$').find_map(|(at, _)| tree::reference(&path[at..])) {
+        let message = format!("`StoragePath` has the variable `{}`, which has no value", Text::excerpt(name));
+        setting.report(Diagnostic::error("config-bad-value", message).with_hint("set it, or write the folder out"));
+    }
+    setting.path()
 }

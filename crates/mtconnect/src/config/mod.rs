@@ -252,8 +252,29 @@ impl Config {
         found.map_err(|missing| FileError::new(self.file(), missing))
     }
 
-    /// Looks for every other file that is named. A missing certificate or key is an error, and a missing static file a
-    /// warning.
+    /// It does not depend on the working directory, or a start from elsewhere would find an empty store.
+    pub(crate) fn storage_folder(&self) -> Option<PathBuf> {
+        Some(self.settings.search.home.join(&self.settings.agent.storage.as_ref()?.path))
+    }
+
+    /// A file that stands where the storage's folder, or one above it, should be.
+    fn blocked_storage(&self) -> Option<Diagnostic> {
+        let folder = self.storage_folder()?;
+        let message =
+            format!("`{}` is a file, not a folder", folder.ancestors().find(|path| path.is_file())?.display());
+        Some(Diagnostic::error("storage-unusable", message).at(self.settings.agent.storage.as_ref()?.place.0))
+    }
+
+    /// That `probe.xml` stands in for a device file that was named.
+    fn replaced_devices(&self) -> Option<Diagnostic> {
+        let Settings { search, devices, .. } = &*self.settings;
+        let missing = search.find(devices, Purpose::Devices, Severity::Warning).err()?;
+        let served = self.devices_file().ok().filter(|_| devices.place.0.is_some())?;
+        Some(missing.with_hint(format!("`{}` is served in its place", served.display())))
+    }
+
+    /// Looks for the files that are named. A missing certificate or key is an error, and so is a file in the way of
+    /// the storage. A missing static file is a warning, and so is a device file for which `probe.xml` stands in.
     pub fn missing_files(&self) -> Vec<Diagnostic> {
         let Settings { search, files, http, adapters, sinks, ldap, .. } = &*self.settings;
         let of_adapters = adapters.iter().filter_map(|adapter| match &adapter.protocol {
@@ -269,6 +290,8 @@ impl Config {
         pem.map(|named| search.find(named, Purpose::Other, Severity::Error))
             .chain(served)
             .filter_map(Result::err)
+            .chain(self.replaced_devices())
+            .chain(self.blocked_storage())
             .collect()
     }
 }

@@ -174,6 +174,18 @@ fn logs_lie_beside_the_configuration() {
 }
 
 #[test]
+fn a_storage_path_that_cannot_be_the_one_meant_is_an_error() {
+    let home = tempfile::tempdir().unwrap();
+    fs::write(home.path().join("notes"), "").unwrap();
+    let read = |path: &str| Config::read(format!("StoragePath = {path}"), home.path().join("agent.cfg"));
+    for unset in ["${NO_SUCH_NAME}/state", "/var/$NO_SUCH_NAME"] {
+        assert!(read(unset).unwrap_err().to_string().contains("the variable `NO_SUCH_NAME`, which has no value"));
+    }
+    let blocked = |path| read(path).unwrap().missing_files().iter().any(|each| each.code() == "storage-unusable");
+    assert_eq!(["notes", "notes/state", "state", "d$/state"].map(blocked), [true, true, false, false]);
+}
+
+#[test]
 fn the_device_file_is_sought_in_config_path_then_beside_the_configuration_then_as_probe_xml() {
     let home = tempfile::tempdir().unwrap();
     let places = ["first/plant.xml", "plant.xml", "probe.xml"].map(|name| home.path().join(name));
@@ -183,6 +195,8 @@ fn the_device_file_is_sought_in_config_path_then_beside_the_configuration_then_a
     let config = Config::read(text, home.path().join("agent.cfg")).unwrap();
     for place in &places {
         assert_eq!(&config.devices_file().unwrap(), place);
+        let warned = config.missing_files().iter().any(|each| each.to_string().contains("served in its place"));
+        assert_eq!(warned, place.ends_with("probe.xml"));
         fs::remove_file(place).unwrap();
     }
     let missing = config.devices_file().unwrap_err().to_string();

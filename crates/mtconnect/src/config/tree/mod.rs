@@ -9,6 +9,8 @@ use std::{fmt, path::Path};
 
 use mtconnect_core::{Diagnostic, Location, ReadError, encoding};
 
+pub(super) use self::variables::reference;
+
 /// The largest file, in bytes. A plant of 300 machines needs about 40 KiB.
 pub(super) const MAX_SIZE: usize = 4 << 20;
 const MAX_DEPTH: usize = 16;

@@ -14,7 +14,7 @@ pub(super) fn expand(entries: &mut [Entry], environment: &dyn Fn(&str) -> Option
 }
 
 /// The name in the reference that starts `text`, and the reference's length.
-pub(super) fn reference(text: &str) -> Option<(&str, usize)> {
+pub(crate) fn reference(text: &str) -> Option<(&str, usize)> {
     let after = text.strip_prefix('$')?;
     let (braces, rest) = after.strip_prefix('{').map_or((0, after), |rest| (2, rest));
     let (name, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len()));
