@@ -8,10 +8,8 @@ use std::fmt::Debug;
 
 use mtconnect_assets::{Asset, AssetsDocument};
 use mtconnect_core::{
-    Diagnostic, ErrorDocument, Format, Header, JsonVersion, ReadError, Value, Version,
-    encoding::decode,
-    json::is_json,
-    xml::{Element, Limits},
+    Diagnostic, ErrorDocument, Format, Header, JsonVersion, ReadError, Value, Version, encoding::decode, json::is_json,
+    xml::Element,
 };
 use mtconnect_devices::DeviceModel;
 use mtconnect_streams::document::StreamsDocument;
@@ -126,7 +124,7 @@ pub fn has_unbound_prefix(input: &[u8]) -> bool {
         let mut names = element.attributes().map(|(name, _)| name).chain([element.name()]);
         names.any(|name| name.prefix().is_some() && name.namespace().is_none()) || element.elements().any(is_in)
     }
-    Element::read(input, Limits::default()).is_ok_and(|root| is_in(&root))
+    Element::read(input).is_ok_and(|root| is_in(&root))
 }
 
 fn assert_explained<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {

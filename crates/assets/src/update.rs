@@ -56,7 +56,7 @@ pub enum UpdateError {
 
 pub(crate) fn apply(asset: &Asset, changes: &[(&str, &str)]) -> Result<(Asset, Vec<Diagnostic>), UpdateError> {
     let (before, limits) = (asset.to_xml(), Limits::default().with_depth(usize::MAX));
-    let mut root = Element::read(&before, limits)?;
+    let mut root = Element::read_with(&before, limits)?;
     for (key, value) in changes {
         let key = Key::parse(key)?;
         if asset.as_cutting_tool().is_some() || asset.as_cutting_tool_archetype().is_some() {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::{
     DocumentKind, Format, Header, ProtocolRule, ReadError, Text, encoding, json,
-    xml::{self, Element},
+    xml::{self, Element, Limits},
 };
 
 /// An `MTConnectError` document: every reason why an agent refused a request.
@@ -56,8 +56,18 @@ impl ErrorDocument {
 
     /// Reads a document of any version: XML, or JSON with the `json` feature.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<Self, ReadError> {
+        Self::read_with(bytes, Limits::default())
+    }
+
+    /// [Reads](Self::read) within other limits.
+    pub fn read_with(bytes: impl AsRef<[u8]>, limits: Limits) -> Result<Self, ReadError> {
+        limits.check_size(bytes.as_ref().len())?;
         let text = encoding::decode(bytes.as_ref());
-        let root = if json::is_json(&text) { json::read_document(&text, &Shape)? } else { text.parse::<Element>()? };
+        let root = if json::is_json(&text) {
+            json::read_document(&text, limits, &Shape)?
+        } else {
+            Element::read_with(bytes.as_ref(), limits)?
+        };
         if root.local() != DocumentKind::Error.root() {
             return Err(DocumentKind::Error.unexpected(root.local()).at(root.location()).into());
         }

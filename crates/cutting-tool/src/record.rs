@@ -208,7 +208,7 @@ macro_rules! common {
         }
 
         /// The digest that an agent gave it, which documents have from 2.2. An edit drops it.
-        pub fn hash(&self) -> Option<&str> {
+        pub fn published_hash(&self) -> Option<&str> {
             self.0.hash.as_deref()
         }
 

@@ -59,7 +59,7 @@ pub(crate) fn read(text: &str, limits: Limits) -> Result<Element, ReadError> {
     let roots = ["MTConnectDevices", "Devices", "Device", "Agent"];
     let mut root = match roots.into_iter().find_map(|name| Some((name, document.get(name)?))) {
         Some((name, root)) => json::read_element(name, root, &Devices),
-        None => json::read_document(text, &Devices)?,
+        None => json::read_document(text, limits, &Devices)?,
     };
     to_xml_form(&mut root);
     Ok(root)
@@ -67,8 +67,8 @@ pub(crate) fn read(text: &str, limits: Limits) -> Result<Element, ReadError> {
 
 /// Refuses, and names the feature that is needed.
 #[cfg(not(feature = "json"))]
-pub(crate) fn read(text: &str, _: Limits) -> Result<Element, ReadError> {
-    json::read_document(text, &Devices)
+pub(crate) fn read(text: &str, limits: Limits) -> Result<Element, ReadError> {
+    json::read_document(text, limits, &Devices)
 }
 
 /// Some agents list a constraint's values as bare strings, which must stay apart.

@@ -37,7 +37,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `axum` | `Server::into_router` |
+//! | `axum` | `Server::into_router`, for axum 0.8 |
 //! | `tls` | `Tls`: HTTPS on the same port as HTTP |
 //! | `web-view` | A live page for a browser that opens the root; `Options::with_web_view` turns it off |
 //! | `websocket` | Requests and streams over WebSocket |

@@ -11,14 +11,14 @@ pub struct Broker {
     pub(crate) client_id: Option<String>,
     pub(crate) tls: Option<Tls>,
     pub(crate) websocket: bool,
-    pub(crate) retry_interval: Duration,
+    pub(crate) backoff: (Duration, Duration),
 }
 
 impl Broker {
     /// A broker on plain TCP, without a login.
     pub fn new(host: &str, port: u16) -> Self {
-        let retry_interval = Duration::from_secs(5);
-        Self { addresses: Vec::new(), login: None, client_id: None, tls: None, websocket: false, retry_interval }
+        let backoff = (Duration::from_millis(100), Duration::from_secs(5));
+        Self { addresses: Vec::new(), login: None, client_id: None, tls: None, websocket: false, backoff }
             .with_fallback(host, port)
     }
 
@@ -48,9 +48,9 @@ impl Broker {
         Self { websocket, ..self }
     }
 
-    /// Sets the longest pause between rounds of attempts; 5 s by default. The first pauses are shorter.
-    pub fn with_reconnect_interval(self, retry_interval: Duration) -> Self {
-        Self { retry_interval, ..self }
+    /// The pause after a round of failed attempts, which doubles from `first` up to `longest`: by default 100 ms and 5 s.
+    pub fn with_backoff(self, first: Duration, longest: Duration) -> Self {
+        Self { backoff: (first.max(Duration::from_millis(1)), longest.max(Duration::from_millis(1))), ..self }
     }
 }
 

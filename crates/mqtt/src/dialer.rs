@@ -23,7 +23,6 @@ pub(crate) const MAX_IN_FLIGHT: u16 = 100;
 pub(crate) const KEEP_ALIVE_SECONDS: u16 = 10;
 const CONNECT_TIME: Duration = Duration::from_secs(10);
 const WRITE_SECONDS: u64 = 120;
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
 
 /// Makes each connection afresh, with a clean session, so the client library never sends anything again by itself.
 pub(crate) struct Dialer {
@@ -34,6 +33,7 @@ pub(crate) struct Dialer {
     /// Attempts since a connection last held.
     failures: usize,
     pause: Duration,
+    first_pause: Duration,
     longest_pause: Duration,
     connected_at: Instant,
 }
@@ -83,8 +83,9 @@ impl Dialer {
             nodes: broker.addresses.iter().map(node).collect::<Result<_, _>>()?,
             attempts: 0,
             failures: 0,
-            pause: FIRST_PAUSE,
-            longest_pause: broker.retry_interval,
+            pause: broker.backoff.0,
+            first_pause: broker.backoff.0,
+            longest_pause: broker.backoff.1,
             connected_at: Instant::now(),
         })
     }
@@ -119,7 +120,7 @@ impl Dialer {
     pub fn lost(&mut self, cause: &str) {
         tracing::warn!("{}: lost the broker at {}: {cause}", self.name, self.nodes[self.current()].address);
         if self.connected_at.elapsed() > self.longest_pause {
-            (self.failures, self.pause) = (0, FIRST_PAUSE);
+            (self.failures, self.pause) = (0, self.first_pause);
         }
     }
 

@@ -18,6 +18,7 @@
 //!             out.push_update(update);
 //!         }
 //!     });
+//!     Ok(())
 //! });
 //! service.run()?;
 //! # Ok(())

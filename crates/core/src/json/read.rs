@@ -3,7 +3,11 @@ pub use with_json::{check_widths, parse, parse_with, read_document, read_element
 
 /// Refuses: reading JSON needs the `json` feature.
 #[cfg(not(feature = "json"))]
-pub fn read_document(_: &str, _: &dyn super::Shape) -> Result<crate::xml::Element, crate::ReadError> {
+pub fn read_document(
+    _: &str,
+    _: crate::xml::Limits,
+    _: &dyn super::Shape,
+) -> Result<crate::xml::Element, crate::ReadError> {
     let refusal = crate::Diagnostic::error("json-unsupported", "the document is JSON, and only XML can be read");
     Err(refusal.with_hint("turn on the crate's `json` feature").into())
 }
@@ -72,8 +76,8 @@ mod with_json {
 
     /// Reads a document of either JSON version as the XML that it stands for. `schemaVersion` and `jsonVersion`
     /// become attributes of the root.
-    pub fn read_document(text: &str, shape: &dyn Shape) -> Result<Element, ReadError> {
-        let document = parse(text)?;
+    pub fn read_document(text: &str, limits: xml::Limits, shape: &dyn Shape) -> Result<Element, ReadError> {
+        let document = parse_with(text, limits)?;
         check_widths(&document)?;
         let members = || document.as_object().into_iter().flatten();
         let root = members().find(|(name, _)| DocumentKind::from_root(name).is_some());

@@ -32,7 +32,12 @@ impl Element {
     }
 
     /// Reads a document's root, in [any encoding](crate::encoding::decode).
-    pub fn read(bytes: impl AsRef<[u8]>, limits: Limits) -> Result<Self, ReadError> {
+    pub fn read(bytes: impl AsRef<[u8]>) -> Result<Self, ReadError> {
+        Self::read_with(bytes, Limits::default())
+    }
+
+    /// [Reads](Self::read) within other limits.
+    pub fn read_with(bytes: impl AsRef<[u8]>, limits: Limits) -> Result<Self, ReadError> {
         limits.check_size(bytes.as_ref().len())?;
         Reader::new(&crate::encoding::decode(bytes.as_ref()), limits).document()
     }

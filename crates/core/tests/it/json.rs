@@ -85,7 +85,7 @@ fn either_shape_is_read_as_its_xml() {
 #[cfg(feature = "json")]
 #[test]
 fn what_is_no_document_is_refused_with_its_place() {
-    let refusal = |text: &str| json::read_document(text, &Shop).unwrap_err().to_string();
+    let refusal = |text: &str| json::read_document(text, Default::default(), &Shop).unwrap_err().to_string();
     assert!(refusal("{\r\n \"ü\": 1,\r\n \"ü\" 2}").starts_with("3:6: this is not JSON: expected `:`"));
     assert!(refusal("{\"status\": 1}").contains("wrong-document"));
     assert!(refusal(&"{\"A\":".repeat(10_000)).contains("too-deep"));

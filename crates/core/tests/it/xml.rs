@@ -42,7 +42,8 @@ fn each_mistake_is_refused_with_its_cause_and_place() {
 
 #[test]
 fn size_depth_and_attributes_are_limited() {
-    let code = |text: &str, limits| Element::read(text, limits).map(drop).map_err(|error| error.diagnostic().code());
+    let code =
+        |text: &str, limits| Element::read_with(text, limits).map(drop).map_err(|error| error.diagnostic().code());
     let nested = |depth| "<a>".repeat(depth) + &"</a>".repeat(depth);
     let wide = |count| format!("<a{}/>", (0..count).map(|at| format!(" a{at}=''")).collect::<String>());
     let (default, deepest) = (Limits::default(), Limits::default().with_depth(usize::MAX));
@@ -191,7 +192,7 @@ proptest! {
 
 #[test]
 fn elements_and_their_attributes_count_as_nodes() {
-    let within = |nodes| Element::read(r#"<a b="1"><c/><c/></a>"#, Limits::default().with_nodes(nodes));
+    let within = |nodes| Element::read_with(r#"<a b="1"><c/><c/></a>"#, Limits::default().with_nodes(nodes));
     assert!(within(4).is_ok());
     assert!(within(3).unwrap_err().to_string().starts_with("1:14: the document has more than 3 nodes"));
 }

@@ -7,7 +7,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use mtconnect_core::xml::{Element, Limits};
+use mtconnect_core::xml::Element;
 use mtconnect_cutting_tool::*;
 use proptest::{collection::vec, prelude::*, strategy::ValueTree, test_runner::TestRunner};
 
@@ -40,7 +40,7 @@ fn facts(element: &Element, parent: &str, all: &mut Vec<String>) {
 fn assert_nothing_is_lost(name: &str, bytes: &[u8]) {
     let listed = |bytes: &[u8]| {
         let mut all = Vec::new();
-        facts(&Element::read(bytes, Limits::default()).unwrap(), "", &mut all);
+        facts(&Element::read(bytes).unwrap(), "", &mut all);
         all
     };
     let (document, _) = ToolDocument::read(bytes).unwrap();
@@ -66,7 +66,7 @@ fn every_real_asset_round_trips_with_no_value_lost() {
                 tools += document.tools().count();
                 assert_nothing_is_lost(&path.to_string_lossy(), &bytes);
             }
-            Err(_) => assert!(Element::read(&bytes, Limits::default()).is_err(), "{path:?} is XML"),
+            Err(_) => assert!(Element::read(&bytes).is_err(), "{path:?} is XML"),
         }
     }
     assert!(tools >= 9, "only {tools} tools were read");

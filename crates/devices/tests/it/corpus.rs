@@ -39,7 +39,7 @@ fn facts(element: &Element, owner: &str, found: &mut BTreeSet<(String, String)>)
 
 fn facts_of(document: &[u8]) -> BTreeSet<(String, String)> {
     let mut found = BTreeSet::new();
-    facts(Element::read(document, Limits::default()).unwrap().child("Devices").unwrap(), "", &mut found);
+    facts(Element::read(document).unwrap().child("Devices").unwrap(), "", &mut found);
     found
 }
 

@@ -2,10 +2,7 @@
 
 use std::{collections::BTreeMap, fs, path::Path};
 
-use mtconnect_core::{
-    Version,
-    xml::{Element, Limits},
-};
+use mtconnect_core::{Version, xml::Element};
 
 pub struct Schema {
     root: Element,
@@ -20,7 +17,7 @@ impl Schema {
         let suffix = if version >= Version::V1_3 { "_1.0" } else { "" };
         let file = folder.join(format!("MTConnect{kind}_{version}{suffix}.xsd"));
         let bytes = fs::read(&file).unwrap_or_else(|error| panic!("{}: {error}", file.display()));
-        let root = Element::read(bytes, Limits::default()).unwrap_or_else(|error| panic!("{}:{error}", file.display()));
+        let root = Element::read(bytes).unwrap_or_else(|error| panic!("{}:{error}", file.display()));
         let (mut types, mut elements) = (BTreeMap::new(), BTreeMap::new());
         for (at, node) in root.nodes().iter().enumerate() {
             if let mtconnect_core::xml::Node::Element(child) = node

@@ -56,7 +56,7 @@ pub fn store(source: &Source, id: &str) {
 }
 
 pub fn local(port: u16) -> Broker {
-    Broker::new("127.0.0.1", port).with_reconnect_interval(Duration::from_millis(100))
+    Broker::new("127.0.0.1", port).with_backoff(Duration::from_millis(100), Duration::from_millis(100))
 }
 
 pub fn promptly() -> DocumentOptions {

@@ -1,6 +1,6 @@
 //! Starts a service, in a caller's runtime or as a whole program.
 
-use std::{fmt, net::SocketAddr};
+use std::{error::Error, fmt, net::SocketAddr};
 
 use mtconnect_agent::Agent;
 use mtconnect_devices::DeviceModel;
@@ -30,7 +30,7 @@ pub(super) struct Hooks {
     log: Option<Log>,
 }
 
-type Setup = dyn Fn(&Agent, SocketAddr) + Send + Sync;
+type Setup = dyn Fn(&Agent, SocketAddr) -> Result<(), Box<dyn Error>> + Send + Sync;
 
 impl Hooks {
     pub fn reopen_log(&self, config: &Config) {
@@ -54,8 +54,12 @@ impl ServiceBuilder {
 
     /// Calls `setup` with each new agent and its address, inside the runtime and before any adapter runs: at the
     /// start, and after each restart. It is the place to add a transform or to spawn a source of your own.
+    /// An error from it fails that start.
     #[must_use]
-    pub fn with_setup(mut self, setup: impl Fn(&Agent, SocketAddr) + Send + Sync + 'static) -> Self {
+    pub fn with_setup(
+        mut self,
+        setup: impl Fn(&Agent, SocketAddr) -> Result<(), Box<dyn Error>> + Send + Sync + 'static,
+    ) -> Self {
         self.hooks.setups.push(Box::new(setup));
         self
     }
@@ -70,7 +74,7 @@ impl ServiceBuilder {
     ///
     /// # Errors
     ///
-    /// If the port is taken, or the device file or a certificate is missing or unusable.
+    /// If the port is taken, the device file or a certificate is missing or unusable, or a setup fails.
     pub async fn start(self) -> Result<Service, ServiceError> {
         // Clients that come early wait in the backlog, and a taken port is found before any slow work.
         let listener = Listener::bind(self.config.address())?;

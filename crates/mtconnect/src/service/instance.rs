@@ -100,7 +100,10 @@ impl Plan {
         };
         instance.serve(http, listener)?;
         let Instance { config, agent, monitor, tasks, sinks, file, .. } = &mut instance;
-        hooks.setups.iter().for_each(|setup| setup(agent, listener.address()));
+        for setup in &hooks.setups {
+            setup(agent, listener.address())
+                .map_err(|cause| ServiceError::new(format!("the setup failed: {cause}")))?;
+        }
         // After the setups, one of which may be what takes a progress line off the console.
         log::findings(config.file(), config.diagnostics().iter().chain(&config.missing_files()), log::ALL_KEYS);
         for (name, statistics) in sink::start_all(config, agent, sinks)? {

@@ -5,3 +5,4 @@ mod discovery;
 mod monitoring;
 mod relay;
 mod rig;
+mod setup;

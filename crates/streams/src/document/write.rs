@@ -205,7 +205,7 @@ fn graft(
     if document.extensions.is_empty() && all.all(<[Element]>::is_empty) {
         return None;
     }
-    let mut root = Element::read(rendered, Limits::default().with_size(usize::MAX)).ok()?;
+    let mut root = Element::read_with(rendered, Limits::default().with_size(usize::MAX)).ok()?;
     let streams = root.elements_mut().last()?;
     for (element, device) in streams.elements_mut().zip(devices) {
         for (element, component) in element.elements_mut().zip(&device.children) {

@@ -1,6 +1,7 @@
 //! An MTConnect agent: from `agent.cfg`, from a device file alone, or as a demo.
 
 use std::{
+    error::Error,
     io::{self, Write},
     net::{IpAddr, Ipv4Addr, SocketAddr},
     path::PathBuf,
@@ -48,12 +49,8 @@ enum Command {
     Debug(File),
     /// Serve a device file without a configuration
     Serve(Serve),
-    /// Serve a simulated mill and lathe on this machine only
-    Demo {
-        /// The port to listen on; 0 takes any that is free
-        #[arg(long, value_name = "N", default_value_t = 5000)]
-        port: u16,
-    },
+    /// Serve a simulated mill and lathe
+    Demo(Listen),
     /// Print the version
     Version,
     #[command(hide = true, aliases = ["install", "remove"])]
@@ -74,15 +71,21 @@ struct Serve {
     /// An SHDR adapter to read, for the named device or else the first; may be repeated
     #[arg(long, value_name = "[DEVICE=]HOST:PORT", value_parser = adapter)]
     adapter: Vec<Adapter>,
+    #[command(flatten)]
+    listen: Listen,
+    /// Keep observations and assets in this directory, through any stop
+    #[arg(long, value_name = "DIR")]
+    storage: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct Listen {
     /// The port to listen on; 0 takes any that is free
-    #[arg(long, value_name = "N", default_value_t = 5000)]
+    #[arg(long, short, value_name = "N", default_value_t = 5000)]
     port: u16,
     /// The address to listen on; 0.0.0.0 lets other machines in
     #[arg(long, value_name = "IP", default_value_t = Ipv4Addr::LOCALHOST.into())]
     address: IpAddr,
-    /// Keep observations and assets in this directory, through any stop
-    #[arg(long, value_name = "DIR")]
-    storage: Option<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -101,9 +104,12 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Run(File { file }) => service(Config::load(file)?),
         Command::Debug(File { file }) => service(Config::load(file)?).with_debug(true),
         Command::Serve(serve) => service(serve.config()).with_setup(print_urls),
-        Command::Demo { port } => service(Config::new("").with_port(port))
+        Command::Demo(Listen { port, address }) => service(Config::new("").with_ip(address).with_port(port))
             .with_model(demo::model())
-            .with_setup(|agent, _| drop(tokio::spawn(demo::run(agent.clone()))))
+            .with_setup(|agent, _| {
+                tokio::spawn(demo::run(agent.clone()));
+                Ok(())
+            })
             .with_setup(print_urls),
         Command::Version => return Ok(writeln!(io::stdout(), "mtc-agent {}", env!("CARGO_PKG_VERSION"))?),
         Command::Daemonize(_) => return Err(SERVICE_MANAGER.into()),
@@ -114,12 +120,15 @@ fn run(command: Command) -> Result<(), Failure> {
 /// A service that shows progress until it has its agent, since a large model or store takes a while to read.
 fn service(config: Config) -> ServiceBuilder {
     let progress = Mutex::new(Some(Progress::new("Starting the agent")));
-    Service::builder(config).with_setup(move |_, _| drop(progress.lock().map(|mut progress| progress.take())))
+    Service::builder(config).with_setup(move |_, _| {
+        drop(progress.lock().map(|mut progress| progress.take()));
+        Ok(())
+    })
 }
 
 impl Serve {
     fn config(self) -> Config {
-        let mut config = Config::new(self.devices).with_ip(self.address).with_port(self.port);
+        let mut config = Config::new(self.devices).with_ip(self.listen.address).with_port(self.listen.port);
         for Adapter { device, host, port } in self.adapter {
             config = config.with_adapter(device.as_deref(), &host, port);
         }
@@ -138,7 +147,7 @@ fn adapter(text: &str) -> Result<Adapter, &'static str> {
     }
 }
 
-fn print_urls(agent: &Agent, mut address: SocketAddr) {
+fn print_urls(agent: &Agent, mut address: SocketAddr) -> Result<(), Box<dyn Error>> {
     if address.ip().is_unspecified() {
         address.set_ip(Ipv4Addr::LOCALHOST.into());
     }
@@ -159,4 +168,5 @@ fn print_urls(agent: &Agent, mut address: SocketAddr) {
     }
     // The agent serves whether or not anybody reads this.
     _ = io::stdout().write_all(text.as_bytes());
+    Ok(())
 }

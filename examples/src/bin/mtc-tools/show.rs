@@ -4,11 +4,7 @@ use std::io::{self, Write};
 
 use mtconnect_assets::Asset;
 use mtconnect_cli::{Failure, terminal_text};
-use mtconnect_core::{
-    nearest,
-    units::Conversion,
-    xml::{Element, Limits},
-};
+use mtconnect_core::{nearest, units::Conversion, xml::Element};
 use mtconnect_cutting_tool::{CuttingItem, CuttingTool, Extensions, Life, Measurement, ProcessValue};
 
 use crate::{
@@ -81,7 +77,7 @@ impl<W: Write> Page<'_, W> {
             common!(self, archetype, Facts::new())
         } else {
             let xml = asset.to_xml();
-            let indented = Element::read(&xml, Limits::default()).map_or(xml, |element| format!("{element:#}"));
+            let indented = Element::read(&xml).map_or(xml, |element| format!("{element:#}"));
             indented.lines().try_for_each(|line| writeln!(self.out, "  {}", terminal_text(line)))
         }
     }

@@ -14,5 +14,6 @@ pub fn without_operators(config: Config) -> ServiceBuilder {
                 out.push_update(update);
             }
         });
+        Ok(())
     })
 }
