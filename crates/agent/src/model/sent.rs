@@ -11,6 +11,9 @@ use super::{
 };
 use crate::{shared::Shared, storage::DataItemIdentity};
 
+/// Data items, each with its key and whether the buffer has an observation of it.
+type Orphans = HashMap<DataItemIdentity, (DataItemKey, bool)>;
+
 /// What storage keeps of a device: the hash of the given one that it replaced, if any, and then a document of it.
 pub(super) fn describe(device: &Device, revision: &Revision) -> (Text, Option<String>) {
     let bind = |model: DeviceModel, (prefix, urn): &(Text, Text)| model.with_namespace(prefix, urn);
@@ -42,31 +45,35 @@ impl Shared {
             // An edit of the device file goes before what a source once sent.
             let stands = given.get(&uuid).map_or("", Text::as_str) == replaced;
             match read(document) {
-                Ok(model) if stands && self.describes_any(&model, &orphans) => needed.push((uuid, model)),
-                Ok(_) => self.write(|ingest| ingest.pending.devices.push((uuid, None))),
+                Ok(model) => match self.first_orphan(&model, &orphans).filter(|_| stands) {
+                    Some(key) => needed.push((key.index(), uuid, model)),
+                    None => self.write(|ingest| ingest.pending.devices.push((uuid, None))),
+                },
                 Err(cause) => tracing::warn!("the stored device {uuid:?} cannot be read: {cause}"),
             }
         }
+        // Keys were given out as the devices came, so this is the order that they had.
+        needed.sort_by_key(|(key, ..)| *key);
         if self.restore(&needed).is_err() {
             for one in needed.chunks(1) {
                 if let Err(cause) = self.restore(one) {
-                    tracing::warn!("the stored device {:?} is not served: {cause}", one[0].0);
+                    tracing::warn!("the stored device {:?} is not served: {cause}", one[0].1);
                 }
             }
         }
     }
 
-    fn restore(&self, models: &[(Text, DeviceModel)]) -> Result<(), ModelError> {
+    fn restore(&self, models: &[(usize, Text, DeviceModel)]) -> Result<(), ModelError> {
         self.edit(|_, revision| {
-            for (_, model) in models {
+            for (.., model) in models {
                 revision.take_apart(model.clone()).for_each(|device| revision.put(device));
             }
             Ok(())
         })
     }
 
-    /// The data items that the model lacks and that have a value, each with whether the buffer has one.
-    fn orphans(&self) -> HashMap<DataItemIdentity, bool> {
+    /// The data items that the model lacks and that have a value.
+    fn orphans(&self) -> Orphans {
         let (editor, model) = (self.editor.lock(), self.model.read().clone());
         let buffer = &self.view.read().buffer;
         let held = buffer.first_sequence()..buffer.next_sequence();
@@ -75,16 +82,19 @@ impl Shared {
         let lacking = editor.keys.iter().filter(|(_, key)| model.catalog.locate(**key).is_none());
         lacking
             .filter(|(_, key)| buffered.contains(key) || has_value(**key))
-            .map(|(identity, key)| (identity.clone(), buffered.contains(key)))
+            .map(|(identity, key)| (identity.clone(), (*key, buffered.contains(key))))
             .collect()
     }
 
-    fn describes_any(&self, model: &DeviceModel, orphans: &HashMap<DataItemIdentity, bool>) -> bool {
+    fn first_orphan(&self, model: &DeviceModel, orphans: &Orphans) -> Option<DataItemKey> {
         let mut machines: Vec<_> = model.devices().iter().map(|device| Next::new(device.clone(), true)).collect();
         self.complete(&mut machines, &[]).ok();
         // These never become UNAVAILABLE, so their last values would keep a device for ever.
         let lasts = |item: &DataItem| item.constant().is_some() || item.data_item_type().as_str() == "ASSET_COUNT";
         let mut items = machines.iter().flat_map(|next| next.device().descendants()).flat_map(Component::data_items);
-        items.any(|item| orphans.get(&DataItemIdentity::of(item)).is_some_and(|buffered| *buffered || !lasts(item)))
+        items.find_map(|item| {
+            let (key, buffered) = orphans.get(&DataItemIdentity::of(item))?;
+            (*buffered || !lasts(item)).then_some(*key)
+        })
     }
 }

@@ -75,11 +75,12 @@ fn it_goes_once_it_is_unavailable_and_its_history_has_left_the_buffer() {
 }
 
 #[test]
-fn one_whose_ids_the_file_has_taken_is_left_out_alone() {
+fn they_keep_their_order_and_one_whose_ids_the_file_has_taken_is_left_out_alone() {
     let folder = tempdir().unwrap();
     let agent = start(builder(), &folder);
     let press = mtconnect_devices::Device::new("p", "press", "press-1");
     put(&agent, saw().with_device(press.with_data_item(DataItem::event("stroke", "PROGRAM"))));
     agent.close();
+    assert_eq!(names(&start(builder(), &folder)), ["Agent", "mill", "saw", "press"]);
     assert_eq!(names(&start(builder_of(mill_with("blade")), &folder)), ["Agent", "mill", "press"]);
 }
