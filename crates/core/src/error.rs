@@ -66,7 +66,7 @@ impl ErrorDocument {
         let root = if json::is_json(&text) {
             json::read_document(&text, limits, &Shape)?
         } else {
-            Element::read_with(bytes.as_ref(), limits)?
+            xml::Reader::new(&text, limits).document()?
         };
         if root.local() != DocumentKind::Error.root() {
             return Err(DocumentKind::Error.unexpected(root.local()).at(root.location()).into());

@@ -62,8 +62,7 @@ impl Model {
     }
 
     pub fn to_device_model(&self) -> DeviceModel {
-        let bind = |model: DeviceModel, (prefix, urn): &(Text, Text)| model.with_namespace(prefix, urn);
-        let mut model = self.namespaces.iter().fold(DeviceModel::new(), bind);
+        let mut model = empty_model(&self.namespaces);
         model.devices_mut().extend(self.devices.iter().map(|served| served.device().clone()));
         model
     }
@@ -87,6 +86,10 @@ impl Model {
         });
         unknown.chain(scaled).collect()
     }
+}
+
+fn empty_model(namespaces: &[(Text, Text)]) -> DeviceModel {
+    namespaces.iter().fold(DeviceModel::new(), |model, (prefix, urn)| model.with_namespace(prefix, urn))
 }
 
 /// From what a machine sends for a data item to its `units`.

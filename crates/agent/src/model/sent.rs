@@ -1,13 +1,14 @@
 //! Devices that sources have put, as storage keeps them. Without its device, a stored observation cannot be served.
 
 use foldhash::{HashMap, HashSet};
-use mtconnect_core::{ReadError, Text, xml};
+use mtconnect_core::{Text, xml};
 use mtconnect_devices::{Component, DataItem, Device, DeviceModel};
 use mtconnect_streams::DataItemKey;
 
 use super::{
     ModelError,
     editor::{Next, Revision},
+    empty_model,
 };
 use crate::{shared::Shared, storage::DataItemIdentity};
 
@@ -16,16 +17,9 @@ type Orphans = HashMap<DataItemIdentity, (DataItemKey, bool)>;
 
 /// What storage keeps of a device: the hash of the given one that it replaced, if any, and then a document of it.
 pub(super) fn describe(device: &Device, revision: &Revision) -> (Text, Option<String>) {
-    let bind = |model: DeviceModel, (prefix, urn): &(Text, Text)| model.with_namespace(prefix, urn);
-    let model = revision.namespaces.iter().fold(DeviceModel::new(), bind).with_device(device.clone());
+    let model = empty_model(&revision.namespaces).with_device(device.clone());
     let replaced = revision.given.get(device.uuid()).map_or("", Text::as_str);
     (device.uuid().into(), Some(format!("{replaced}\n{}", model.to_stored_xml())))
-}
-
-/// Whatever the agent once accepted must come back, whichever limits it had.
-fn read(document: &str) -> Result<DeviceModel, ReadError> {
-    let limits = xml::Limits::default().with_size(usize::MAX).with_depth(usize::MAX).with_nodes(usize::MAX);
-    Ok(DeviceModel::read_with(document, limits)?.0)
 }
 
 impl Shared {
@@ -44,8 +38,8 @@ impl Shared {
             let (replaced, document) = text.split_once('\n').unwrap_or_default();
             // An edit of the device file goes before what a source once sent.
             let stands = given.get(&uuid).map_or("", Text::as_str) == replaced;
-            match read(document) {
-                Ok(model) => match self.first_orphan(&model, &orphans).filter(|_| stands) {
+            match DeviceModel::read_with(document, xml::Limits::WIDEST) {
+                Ok((model, _)) => match self.first_orphan(&model, &orphans).filter(|_| stands) {
                     Some(key) => needed.push((key.index(), uuid, model)),
                     None => self.write(|ingest| ingest.pending.devices.push((uuid, None))),
                 },

@@ -60,6 +60,10 @@ impl Limits {
     /// Trees are walked by recursion, which a thread's stack must hold.
     const DEEPEST: usize = 256;
 
+    /// For reading storage: whatever an agent once accepted must come back, whichever limits it had.
+    #[doc(hidden)]
+    pub const WIDEST: Self = Self { size: usize::MAX, depth: Self::DEEPEST, nodes: usize::MAX };
+
     /// The default limits.
     pub fn new() -> Self {
         Self::default()

@@ -57,8 +57,8 @@ impl<'a> Check<'a> {
 
     fn device(&mut self, device: &'a Device) {
         let subject = Subject::device(device);
-        if device.is_agent() && !self.version.has(ProtocolRule::AgentDevice) {
-            self.too_new(subject, format_args!("the element `Agent`"), Some(ProtocolRule::AgentDevice.since()));
+        if device.is_agent() {
+            self.needs(subject, "Agent", ProtocolRule::AgentDevice.since());
         }
         let mut items = device.descendants().flat_map(Component::data_items);
         if self.version >= Version::V1_1 && !items.any(|item| *item.data_item_type() == DataItemType::Availability) {

@@ -11,8 +11,10 @@ pub(super) fn attach(config: &Config, builder: AgentBuilder) -> Result<AgentBuil
     let Some((named, folder)) = config.settings.agent.storage.as_ref().zip(config.storage_folder()) else {
         return Ok(builder);
     };
-    let store = Store::open(folder).map_err(|error| Diagnostic::error("storage-unusable", error.to_string()));
-    Ok(builder.with_storage(store.map_err(|reason| ServiceError::at(config, named.place, reason))?))
+    let store = Store::open(folder).map_err(|error| {
+        ServiceError::at(config, named.place, Diagnostic::error("storage-unusable", error.to_string()))
+    })?;
+    Ok(builder.with_storage(store))
 }
 
 /// Whether an agent of one configuration locks an agent of the other out.

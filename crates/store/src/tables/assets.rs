@@ -48,9 +48,8 @@ pub(super) fn read(transaction: &ReadTransaction) -> Result<Vec<Arc<Asset>>, Fau
     Ok(assets.into_iter().map(|(_, asset)| asset).collect())
 }
 
-/// Whatever the agent once accepted must come back, whichever limits it had.
 fn parse(id: &str, text: &str) -> Result<Asset, Fault> {
-    let limits = xml::Limits::default().with_size(usize::MAX).with_depth(usize::MAX).with_nodes(usize::MAX);
+    let limits = xml::Limits::WIDEST;
     // In a document, an asset can have any name. Bare, it can be two levels deeper.
     let (asset, _) = Asset::read_with(format!("<MTConnectAssets><Assets>{text}</Assets></MTConnectAssets>"), limits)
         .or_else(|_| Asset::read_with(text, limits))
